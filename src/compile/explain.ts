@@ -1,7 +1,7 @@
 import { sourceOf } from '../closure/bindings.ts';
 import { lowerFunction } from './lower/function.ts';
 import { quote } from './lower/site.ts';
-import { KERNELS_OFF, type PlanOptions, planPipeline, type Step } from './plan.ts';
+import { FUSED, KERNELS_OFF, type PlanOptions, planPipeline, type Step } from './plan.ts';
 import { lowerReducer } from './reducer.ts';
 import type { RowOperator } from './row-operator.ts';
 import { lowerSeqOp } from './seq-op.ts';
@@ -10,6 +10,8 @@ import { lowerSeqOp } from './seq-op.ts';
 export interface Verdict {
   readonly engine: 'WebAssembly' | 'JavaScript';
   readonly reason?: string;
+  /** What the reason lies in, for code to go by. Absent where the operation never offers its function to the compiler. */
+  readonly cause?: 'function' | 'neighbours' | 'setting';
   /** The quoted fragments for which kernels call JavaScript. */
   readonly calls?: string;
 }
@@ -19,7 +21,11 @@ const IN_KERNELS: Verdict = { engine: 'WebAssembly' };
 const inKernels = ({ calls }: Step): Verdict =>
   calls.length > 0 ? { ...IN_KERNELS, calls: calls.join(' and ') } : IN_KERNELS;
 
-const inJavaScript = (reason: string): Verdict => ({ engine: 'JavaScript', reason });
+const inJavaScript = (reason: string): Verdict => ({
+  engine: 'JavaScript',
+  reason,
+  cause: reason === FUSED ? 'neighbours' : reason === KERNELS_OFF ? 'setting' : 'function',
+});
 
 export function explainPipeline(operators: readonly RowOperator[], options: PlanOptions): Verdict[] {
   const { head, opening, reasons, tail } = planPipeline(operators, options);

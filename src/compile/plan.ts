@@ -37,7 +37,7 @@ export interface PlanOptions {
 }
 
 export const KERNELS_OFF = 'ferro.kernels is false';
-const FUSED = 'it shares a loop with the JavaScript around it';
+export const FUSED = 'it shares a loop with the JavaScript around it';
 
 /** Every step keeps its columns until the batch is done, so this bounds the memory of a very long pipeline. */
 const MAX_STEPS = 64;

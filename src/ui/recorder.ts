@@ -84,12 +84,13 @@ export class Recorder {
 
   private operatorRecord(operator: Explained): OperatorRecord {
     const { dataset, label, name, parents, numPartitions, shuffle, level, engine, location } = operator;
-    const { reason, calls, source } = operator;
+    const { reason, cause = 'operation', calls, source } = operator;
     return {
       ...{ dataset, label, numPartitions, shuffle, level, engine, location },
       parents: parents.slice(-MAX_OPERATORS),
       name: name && this.clean(name),
       reason: reason && this.clean(reason),
+      cause: engine === 'JavaScript' ? cause : undefined,
       calls: calls && this.clean(calls),
       source: source && this.clean(source.replace(/\s+/g, ' ')),
     };

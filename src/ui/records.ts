@@ -15,6 +15,8 @@ export interface OperatorRecord {
   readonly level: string;
   readonly engine?: 'WebAssembly' | 'JavaScript';
   readonly reason?: string;
+  /** What keeps it in JavaScript. */
+  readonly cause?: 'function' | 'neighbours' | 'operation' | 'setting';
   /** The parts of a function in WebAssembly for which the kernels call JavaScript. */
   readonly calls?: string;
   readonly source?: string;

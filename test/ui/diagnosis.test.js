@@ -12,6 +12,7 @@ const inScript = (dataset, more) => ({
   engine: 'JavaScript',
   source: 'f',
   reason: '`f` has no kernel',
+  cause: 'function',
   location: 'a.js:1',
   ...more,
 });
@@ -30,11 +31,7 @@ test('an even job in kernels has nothing wrong with it', () => {
 });
 
 test('functions in JavaScript are named, unless they cost little or cannot be helped', () => {
-  const operators = [
-    inScript(0),
-    inScript(1, { reason: 'it shares a loop with the JavaScript around it' }),
-    inKernels(2),
-  ];
+  const operators = [inScript(0), inScript(1, { cause: 'neighbours' }), inKernels(2)];
   deepStrictEqual(
     only(new Story().job(EVEN, { operators }), 'javascript').operators.map(({ dataset }) => dataset),
     [0],
@@ -155,5 +152,23 @@ test("a real job's slow function is found with its reason and line, and so is it
       'Stage 0 had already computed the result of `map`.',
     );
   }));
+
+test("each cause that keeps a real job's functions in JavaScript is recorded", async () => {
+  const causes = (settings) =>
+    withUi(settings, async ({ sc, page }) => {
+      const unknown = (n) => Atomics.isLockFree(n);
+      const rows = sc.range(0, 2, 1, 1).map(unknown);
+      await rows
+        .map((n) => n + 1)
+        .map(unknown)
+        .mapPartitions((all) => all)
+        .count();
+      const operators = async () => (await page('stages/0')).stage.operators;
+      await until(async () => (await operators()).length > 0);
+      return (await operators()).flatMap(({ cause }) => cause ?? []);
+    });
+  deepStrictEqual(await causes({}), ['function', 'neighbours', 'function', 'operation']);
+  deepStrictEqual(await causes({ 'ferro.kernels': false }), ['setting', 'setting', 'setting', 'operation']);
+});
 
 test.run();

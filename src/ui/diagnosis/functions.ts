@@ -4,9 +4,6 @@ import type { Operator, StageModel } from '../stage-model.ts';
 import type { Case, Rule } from './finding.ts';
 import { startUpTime } from './start-up.ts';
 
-/** Reasons that no rewriting of the function itself would change. */
-const NOT_ITS_FAULT = /^(it shares a loop|this operation always calls)/;
-const KERNELS_OFF = /^ferro\.kernels/;
 const NOTABLE_FALLBACK = 0.1;
 
 /** The time that the stage would take if its tasks were spread evenly. */
@@ -18,14 +15,15 @@ const running = (stage: StageModel, engine: Operator['engine']): Operator[] =>
 
 export const leftInJavaScript: Rule = (subject) => {
   const { stage } = subject;
-  const operators = running(stage, 'JavaScript').filter(({ reason = '' }) => !NOT_ITS_FAULT.test(reason));
+  // No change to the others themselves would move them to the kernels.
+  const operators = running(stage, 'JavaScript').filter(({ cause }) => cause === 'function' || cause === 'setting');
   if (operators.length === 0) return undefined;
   const isOne = operators.length === 1;
   return {
     kind: 'javascript',
     title: `${isOne ? 'A function runs' : `${operators.length} functions run`} as JavaScript`,
     detail: `${isOne ? 'It is' : 'They are'} called row by row, where WebAssembly kernels would work on whole columns.`,
-    advice: operators.some(({ reason = '' }) => KERNELS_OFF.test(reason))
+    advice: operators.some(({ cause }) => cause === 'setting')
       ? 'Leave `ferro.kernels` at true.'
       : "Rewrite the quoted part with what the kernels know (the manual's page on kernels lists it), or filter first.",
     operators,

@@ -33,6 +33,7 @@ const failure = optional(fields({ message: text, stack: someText }));
 const operator = fields({
   ...{ dataset: number, label: text, level: text, parents: listOf(number), numPartitions: someNumber, calls: someText },
   ...{ shuffle: someNumber, name: someText, engine: someText, reason: someText, source: someText, location: someText },
+  cause: someText,
 });
 
 const SHAPES: Record<RecordType, Check> = {
