@@ -1,5 +1,5 @@
 // HyperLogLog (Flajolet and others, 2007), read with the estimator of Ertl (2017), which needs no bias tables.
-import { hashKey } from './keys.ts';
+import { fingerprint } from './fingerprint.ts';
 
 /** One register per bucket: the highest rank seen there. */
 export type Sketch = Uint8Array;
@@ -7,8 +7,6 @@ export type Sketch = Uint8Array;
 const LEAST_PRECISION = 4;
 const MOST_PRECISION = 26;
 const MAX_RANK = 33;
-
-const bits = new DataView(new ArrayBuffer(8));
 
 export function emptySketch(relativeSD: number): Sketch {
   const precision = Math.ceil(2 * Math.log2(1.054 / relativeSD));
@@ -44,25 +42,4 @@ function sigma(x: number): number {
   let sum = x;
   for (let power = x * x, weight = 1; sum + power * weight !== sum; power *= power, weight *= 2) sum += power * weight;
   return sum;
-}
-
-/** Equal for equal keys. `hashKey` alone will not do: like the JVM's hash, it collides on short strings and tuples. */
-function fingerprint(value: unknown, seed: number): number {
-  if (typeof value === 'number') {
-    bits.setFloat64(0, value + 0);
-    return Number.isNaN(value) ? mix(seed, 1) : mix(mix(seed, bits.getInt32(0)), bits.getInt32(4));
-  }
-  let hash = mix(seed, (typeof value).length);
-  if (typeof value === 'string') for (let i = 0; i < value.length; i++) hash = mix(hash, value.charCodeAt(i));
-  else if (Array.isArray(value)) for (const item of value) hash = mix(hash, fingerprint(item, seed));
-  else if (typeof value === 'object' && value?.constructor === Object) {
-    for (const [name, field] of Object.entries(value)) hash += fingerprint(field, fingerprint(name, seed));
-  } else hash += hashKey(value);
-  return mix(hash, 0);
-}
-
-function mix(hash: number, word: number): number {
-  let x = Math.imul(hash ^ word ^ ((hash ^ word) >>> 16), 0x85ebca6b);
-  x = Math.imul(x ^ (x >>> 13), 0xc2b2ae35);
-  return ((x ^ (x >>> 16)) + 0x632be5ab) | 0;
 }

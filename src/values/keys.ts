@@ -16,11 +16,12 @@ const scratch = new DataView(new ArrayBuffer(8));
 export function keysEqual(a: unknown, b: unknown): boolean {
   if (a === b) return true;
   if (typeof a !== 'object' || typeof b !== 'object' || a === null || b === null) return a !== a && b !== b;
-  if (Array.isArray(a)) return Array.isArray(b) && elementsEqual(a, b);
+  if (isList(a)) return isList(b) && elementsEqual(a, b);
   if (isCustom(a)) return isCustom(b) && Boolean(a.equals(b));
   if (isCustom(b) || kindOf(a) !== kindOf(b)) return false;
   if (isBytes(a)) return elementsEqual(bytesOf(a), bytesOf(b as typeof a));
-  if (a instanceof Map || a instanceof Set) return membersEqual([...a], [...(b as typeof a)]);
+  if ((a instanceof Map || a instanceof Set) && !membersEqual([...a], [...(b as typeof a)])) return false;
+  if (a instanceof Error && !keysEqual(a.cause, (b as Error).cause)) return false;
   return keysEqual(scalarOf(a), scalarOf(b)) && propertiesEqual(a as Properties, b as Properties);
 }
 
@@ -77,7 +78,7 @@ export function checkKeyDepth(depth: number): void {
 
 function hashObject(key: object, depth: number): number {
   checkKeyDepth(depth);
-  if (Array.isArray(key)) return hashElements(key, depth);
+  if (isList(key)) return hashElements(key, depth);
   if (isCustom(key)) return hashCustom(key);
   if (isBytes(key)) return hashElements(bytesOf(key), depth);
   // Sums, because the order of members and of properties does not matter.
@@ -107,16 +108,21 @@ function hashCustom(key: CustomKey): number {
   return hashKey(key.hashCode());
 }
 
-function isCustom(key: object): key is CustomKey {
+/** An array, unless it is of a subclass that says which are equal. */
+export function isList(key: object): key is unknown[] {
+  return Array.isArray(key) && (key.constructor === Array || !('hashCode' in key && isCustom(key)));
+}
+
+export function isCustom(key: object): key is CustomKey {
   // Node's Buffer has `equals` too.
   return typeof (key as CustomKey).equals === 'function' && !isBytes(key);
 }
 
-function isBytes(key: object): key is ArrayBuffer | ArrayBufferView {
-  return ArrayBuffer.isView(key) || key instanceof ArrayBuffer;
+export function isBytes(key: object): key is ArrayBufferLike | ArrayBufferView {
+  return ArrayBuffer.isView(key) || key instanceof ArrayBuffer || key instanceof SharedArrayBuffer;
 }
 
-function bytesOf(key: ArrayBuffer | ArrayBufferView): Uint8Array {
+function bytesOf(key: ArrayBufferLike | ArrayBufferView): Uint8Array {
   return ArrayBuffer.isView(key) ? new Uint8Array(key.buffer, key.byteOffset, key.byteLength) : new Uint8Array(key);
 }
 
@@ -127,10 +133,13 @@ function kindOf(key: object): string {
 }
 
 /** What a built-in object holds apart from its properties. */
-function scalarOf(key: object): unknown {
+export function scalarOf(key: object): unknown {
+  if (Object.getPrototypeOf(key) === Object.prototype) return undefined;
   if (key instanceof Date) return key.getTime();
-  if (key instanceof RegExp || key instanceof Error || key instanceof URL) return String(key);
-  if (key instanceof Number || key instanceof String || key instanceof Boolean) return key.valueOf();
+  if (key instanceof RegExp || key instanceof Error || key instanceof URL || key instanceof URLSearchParams)
+    return String(key);
+  if (key instanceof Number || key instanceof String || key instanceof Boolean || key instanceof BigInt)
+    return key.valueOf();
   return undefined;
 }
 

@@ -1,5 +1,6 @@
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
+import { addToSketch, emptySketch, estimateDistinct } from '../../src/values/hyperloglog.ts';
 import { KeyMap } from '../../src/values/key-map.ts';
 import { KeySet } from '../../src/values/key-set.ts';
 import { hashKey, keysEqual } from '../../src/values/keys.ts';
@@ -23,6 +24,22 @@ class Parity {
   }
 }
 
+class Route extends Array {
+  equals(other) {
+    return other instanceof Route && other[0] === this[0];
+  }
+  hashCode() {
+    return this[0];
+  }
+}
+
+const shared = (...bytes) => {
+  const buffer = new SharedArrayBuffer(bytes.length);
+  new Uint8Array(buffer).set(bytes);
+  return buffer;
+};
+const tagged = (tag) => Object.assign(new Set([1]), { tag });
+
 /** Each line spells one key in several ways, and no two lines spell the same key. */
 // prettier-ignore
 const SPELLINGS = [
@@ -36,6 +53,10 @@ const SPELLINGS = [
   [new Set([1, [2]]), new Set([[2], 1])], [new Set([1, [3]])],
   [new Map([[1, 2], [3, 4]]), new Map([[3, 4], [1, 2]])], [new Map([[1, 4], [3, 2]])],
   [/a/g, /a/g], [/a/], [new Parity(1), new Parity(3)], [new Parity(2)], [[new Parity(1)], [new Parity(5)]],
+  [new URLSearchParams('a=1'), new URLSearchParams({ a: '1' })], [new URLSearchParams('a=2')],
+  [Object(1n), Object(1n)], [Object(2n)], [shared(1), shared(1)], [shared(2)], [tagged(1), tagged(1)], [tagged(2)],
+  [new Error('a', { cause: 1 }), new Error('a', { cause: 1 })], [new Error('a', { cause: 2 })],
+  [Route.of(1, 2), Route.of(1, 3)], [Route.of(2, 2)],
 ];
 
 test('keys are equal by structure, and equal keys hash alike', () => {
@@ -46,6 +67,30 @@ test('keys are equal by structure, and equal keys hash alike', () => {
       assert.is(keysEqual(a.key, b.key), a.line === b.line, `lines ${a.line} and ${b.line}`);
       if (a.line === b.line) assert.is(hashKey(a.key), hashKey(b.key));
     }
+  }
+});
+
+const sketchOf = (keys) => keys.reduce(addToSketch, emptySketch(0.005));
+
+test('a sketch takes equal keys for one, and unequal keys for two', () => {
+  for (const spellings of SPELLINGS) assert.is(estimateDistinct(sketchOf(spellings)), 1);
+  assert.is(estimateDistinct(sketchOf([null, undefined, '', [], {}, 0n, 0, false, new Set(), new Date(0)])), 10);
+});
+
+test('a sketch tells apart keys whose hash codes collide', () => {
+  const text = (a, b) => String.fromCharCode(a, b);
+  const kinds = [
+    (a, b) => (BigInt(a) << 32n) | BigInt(b),
+    (a, b) => new Point(text(a, b), 0),
+    (a, b) => new Set([text(a, b)]),
+    (a, b) => new Map([[0, text(a, b)]]),
+    (a, b) => [a, b >> 1, b % 2 ? null : ''],
+  ];
+  for (const keyOf of kinds) {
+    const estimate = estimateDistinct(
+      sketchOf(Array.from({ length: 10_000 }, (_, i) => keyOf(i % 100, (i / 100) | 0))),
+    );
+    assert.ok(Math.abs(estimate - 10_000) < 200, `${keyOf} gave ${estimate}`);
   }
 });
 
@@ -61,6 +106,7 @@ test('what cannot be a key is refused', () => {
     equals() {}
   }
   assert.throws(() => hashKey(cycle), /contains itself/);
+  assert.throws(() => sketchOf([cycle]), /contains itself/);
   assert.throws(() => hashKey([() => 1]), /cannot be or contain a function/);
   assert.throws(() => hashKey(new Careless()), /Careless has equals\(\) but no hashCode/);
 });
