@@ -99,8 +99,6 @@ function isPlainArray(value: unknown): value is unknown[] {
 
 function arrayColumn(values: readonly unknown[], arena: Arena, depth: number): Column | undefined {
   const first = values[0] as unknown[];
-  // Listing an array's properties is too slow for every row, so the first speaks for the batch.
-  if (first.length <= MAX_TUPLE_FIELDS && Object.keys(first).length !== first.length) return undefined;
   let items = 0;
   let isTuple = first.length > 0 && first.length <= MAX_TUPLE_FIELDS;
   for (let row = 0; row < values.length; row++) {
@@ -110,8 +108,10 @@ function arrayColumn(values: readonly unknown[], arena: Arena, depth: number): C
     items += value.length;
   }
   const arrays = values as readonly unknown[][];
-  if (isTuple) return tupleColumn(arrays, arena, depth);
-  return items <= MAX_LIST_ITEMS ? listColumn(arrays, items, arena, depth) : undefined;
+  if (!isTuple && items > MAX_LIST_ITEMS) return undefined;
+  // Listing an array's properties is too slow for every row, so the first speaks for the batch.
+  if (Object.values(first).length !== first.length) return undefined;
+  return isTuple ? tupleColumn(arrays, arena, depth) : listColumn(arrays, items, arena, depth);
 }
 
 function tupleColumn(arrays: readonly unknown[][], arena: Arena, depth: number): Column | undefined {

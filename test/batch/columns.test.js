@@ -50,6 +50,15 @@ test('rows come back from columns and from frames unchanged', () => {
   });
 });
 
+test('arrays keep their named properties, however long they are', () => {
+  for (const length of [0, 3, 40]) {
+    const rows = [1, 2].map((label) => Object.assign(new Array(length).fill(0), { label }));
+    const arena = new Arena();
+    deepStrictEqual(toRows(fromFrame(toFrame(fromRows(rows, arena)), arena), arena), rows);
+    arena.reset();
+  }
+});
+
 test('take and slice pick the rows that arrays pick', () => {
   holds(someRows, fc.array(fc.nat(), { minLength: 1 }), (arena, rows, choices) => {
     const picks = choices.map((choice) => choice % rows.length);
