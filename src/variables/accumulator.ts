@@ -1,4 +1,4 @@
-import { Unsendable } from '../closure/capture.ts';
+import { Unsendable } from '../codec/unsendable.ts';
 import { type AnyAccumulator, SEND, type StandIn, type Uses } from './sending.ts';
 
 const registrations = new WeakMap<object, { id: number; name: string | undefined }>();
@@ -32,6 +32,7 @@ export abstract class AccumulatorV2<In, Out> {
     if (id === undefined)
       throw new Unsendable('an accumulator that is not registered', 'Pass it to sc.register first.');
     const zero = this.copy();
+    if (zero === this) throw new Error(`${this.constructor.name}: copy() must give a new accumulator, not this one.`);
     zero.reset();
     if (!zero.isZero()) throw new Error(`${this.constructor.name}: isZero() must be true after copy() and reset().`);
     uses.accumulators.set(id, this);

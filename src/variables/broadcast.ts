@@ -1,4 +1,5 @@
-import { type Captured, Unsendable } from '../closure/capture.ts';
+import type { Captured } from '../closure/capture.ts';
+import { Unsendable } from '../codec/unsendable.ts';
 import { pack, type Parcel, SEND, type StandIn, type Uses } from './sending.ts';
 
 /** A read-only value that each executor receives once. */

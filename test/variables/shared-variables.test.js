@@ -64,6 +64,17 @@ test('each kind of accumulator adds up', async ({ sc }) => {
   const longest = new Longest();
   match((await failureOf(sc.range(0, 1).foreach(() => longest.add('')))).message, /"longest".*sc.register/);
   sc.register(longest, 'longest');
+  class Uncopied extends Longest {
+    copy() {
+      return this;
+    }
+  }
+  const uncopied = new Uncopied();
+  sc.register(uncopied);
+  match(
+    (await failureOf(sc.range(0, 1).foreach(() => uncopied.add('a')))).message,
+    /Uncopied: copy\(\) must give a new/,
+  );
   const halves = sc.doubleAccumulator();
   const from100 = sc.accumulator(100);
   const items = sc.collectionAccumulator();
