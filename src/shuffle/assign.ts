@@ -6,6 +6,6 @@ export const ASSIGN: unique symbol = Symbol.for('ferro-rdd.assign');
 
 /** A partitioner that places a whole column of keys at once. */
 export interface ColumnPartitioner {
-  /** One i32 per row: what `getPartition` gives for its key. The keys may be any kind of column. */
-  [ASSIGN](keys: Column, length: number, arena: Arena): Address;
+  /** One i32 per row: what `getPartition` gives for its key. Undefined where each key has to be asked for. */
+  [ASSIGN](keys: Column, length: number, arena: Arena): Address | undefined;
 }

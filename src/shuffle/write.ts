@@ -37,15 +37,14 @@ export async function writeShuffle(
     if (length === 0) return;
     const [given, values] = splitPairs(batch, scratch, operation);
     const keys = columnar({ column: given, length }, scratch).column;
-    let partitions: Address;
+    let partitions: Address | undefined;
     if (byHash) {
       partitions = hashColumn(keys, length, scratch);
       kernels.partitionsOfHashes(partitions, length, numPartitions);
     } else if (workspace.useKernels && ASSIGN in partitioner) {
       partitions = (partitioner as ColumnPartitioner)[ASSIGN](keys, length, scratch);
-    } else {
-      partitions = askPerKey(partitioner, given, length, scratch);
     }
+    partitions ??= askPerKey(partitioner, given, length, scratch);
     if (placing !== partitioner) kernels.partitionsOfHashes(partitions, length, placing.numPartitions);
     scatter.add(pairBatch(length, keys, values), partitions);
     scratch.reset();

@@ -13,6 +13,22 @@ export function compareKeys(a: unknown, b: unknown): number {
   return compareAt(a, b, 0);
 }
 
+/** A user's comparator, held to giving numbers. One that gives booleans would put rows in no order at all. */
+export function checkedCompare(compare: Compare<unknown>): Compare<unknown> {
+  return (a, b) => {
+    const order: unknown = compare(a, b);
+    return typeof order === 'number' ? order || 0 : numberForOrder(order);
+  };
+}
+
+function numberForOrder(order: unknown): number {
+  if (typeof order !== 'boolean' && !(order instanceof Promise)) return Number(order) || 0;
+  throw new TypeError(
+    `A compare function gave ${preview(order)}. It must give a number: negative if its first argument comes first, ` +
+      'positive if the second does, and 0 for a tie.',
+  );
+}
+
 function compareAt(a: unknown, b: unknown, depth: number): number {
   if (typeof a === 'number' && typeof b === 'number') return compareNumbers(a, b);
   if (typeof a === 'string' && typeof b === 'string') return a === b ? 0 : a < b ? -1 : 1;

@@ -87,11 +87,20 @@ export class StatsCounter {
 /** A counter's fields are read-only to users alone. */
 const summaryOf = (counter: StatsCounter): Summary => counter as unknown as Summary;
 
+/** The mean with `added` more numbers, whose own mean is `theirs`. */
+function movedMean({ mean, count }: Summary, theirs: number, added: number): number {
+  const total = count + added;
+  const shift = (theirs - mean) * added;
+  // Moving by a share of the distance keeps equal means exact, but has no answer for infinite or very distant ones.
+  return Number.isFinite(shift) ? mean + shift / total : mean * (count / total) + theirs * (added / total);
+}
+
 /** Welford's update. */
 function addValue(summary: Summary, value: unknown): void {
   if (typeof value !== 'number') throw new TypeError(`A StatsCounter counts numbers, but was given ${preview(value)}.`);
   const distance = value - summary.mean;
-  summary.mean += distance / ++summary.count;
+  summary.mean = movedMean(summary, value, 1);
+  summary.count++;
   summary.squaredDistances += distance * (value - summary.mean);
   summary.sum += value;
   summary.min = Math.min(summary.min, value);
@@ -106,10 +115,7 @@ export function mergeSummary(counter: StatsCounter, other: Readonly<Summary>): v
   const count = summary.count + other.count;
   const distance = other.mean - summary.mean;
   summary.squaredDistances += other.squaredDistances + (distance * distance * summary.count * other.count) / count;
-  // Moving the mean by a share of the distance keeps it exact for equal means, but has no answer for infinite ones.
-  summary.mean = Number.isFinite(distance)
-    ? summary.mean + (distance * other.count) / count
-    : summary.mean * (summary.count / count) + other.mean * (other.count / count);
+  summary.mean = movedMean(summary, other.mean, other.count);
   summary.count = count;
   summary.sum += other.sum;
   summary.min = Math.min(summary.min, other.min);

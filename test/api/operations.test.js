@@ -1,6 +1,6 @@
 import { deepStrictEqual, equal, match, notDeepStrictEqual, ok } from 'node:assert/strict';
-import { HashPartitioner, RangePartitioner } from 'ferro-rdd';
-import { canonical, contextSuite, stagesOf, upTo } from '../support/context.js';
+import { HashPartitioner, RangePartitioner, StatsCounter } from 'ferro-rdd';
+import { canonical, contextSuite, failureOf, stagesOf, upTo } from '../support/context.js';
 
 const test = contextSuite('operations');
 const add = (a, b) => a + b;
@@ -152,6 +152,53 @@ test('samples by key and of a given size', async ({ sc }) => {
   }
   equal(new Set(await pairs.values().takeSample(false, 50, 3)).size, 50);
   equal((await sc.range(0, 3).takeSample(true, 10, 3)).length, 10);
+});
+
+test('a mean of infinite or huge numbers depends neither on their order nor on the partitions', async ({ sc }) => {
+  const cases = [
+    [[Infinity, 1, 2], Infinity],
+    [[1, -Infinity, 2], -Infinity],
+    [[Infinity, -Infinity, 1], NaN],
+    [[1e308, -1e308], 0],
+  ];
+  for (const [numbers, mean] of cases) {
+    equal(new StatsCounter(numbers).mean, mean);
+    for (const partitions of [1, 3]) equal(await sc.parallelize(numbers, partitions).mean(), mean);
+  }
+});
+
+test('a comparator may give bigints, but not booleans or promises', async ({ sc }) => {
+  const bigints = sc.parallelize([3n, 1n, 4n, 2n], 2);
+  const sorted = (compare) =>
+    bigints
+      .keyBy((x) => x)
+      .sortByKey(true, 2, compare)
+      .keys()
+      .collect();
+  deepStrictEqual(await sorted((a, b) => b - a), [4n, 3n, 2n, 1n]);
+  equal(await bigints.max((a, b) => a - b), 4n);
+  for (const compare of [(a, b) => a > b, async (a, b) => a - b]) {
+    for (const action of [() => sorted(compare), () => bigints.max(compare), () => bigints.takeOrdered(2, compare)]) {
+      match(
+        (await failureOf(action)).message,
+        /A compare function gave (true|false|a Promise)\. It must give a number/,
+      );
+    }
+  }
+});
+
+test('a subclass of RangePartitioner cannot lose rows to a partition that does not exist', async ({ sc }) => {
+  class Overshooting extends RangePartitioner {
+    getPartition(key) {
+      return key % 3;
+    }
+  }
+  const pairs = sc.range(0, 10).keyBy((x) => x);
+  const partitioner = Object.setPrototypeOf(await RangePartitioner.of(2, pairs), Overshooting.prototype);
+  match(
+    (await failureOf(pairs.partitionBy(partitioner).count())).message,
+    /Overshooting.getPartition gave 2 for the key/,
+  );
 });
 
 test('approximate counts are within a few standard errors', async ({ sc }) => {

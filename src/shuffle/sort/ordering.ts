@@ -6,7 +6,7 @@ import { Table } from '../../batch/table.ts';
 import { toRows } from '../../batch/to-rows.ts';
 import { Arena } from '../../kernels/arena.ts';
 import { type Address, kernels, memory } from '../../kernels/kernels.ts';
-import { type Compare, compareKeys } from '../../values/order.ts';
+import { checkedCompare, type Compare, compareKeys } from '../../values/order.ts';
 import { type SortKey, sortKeyOf } from './sort-key.ts';
 
 /** Up to so many keys, making a column of them costs more than it saves. */
@@ -26,7 +26,7 @@ export class Ordering {
   readonly usesKernels: boolean;
 
   constructor({ ascending, compare }: Order, useKernels: boolean) {
-    const forwards = compare ?? compareKeys;
+    const forwards = compare ? checkedCompare(compare) : compareKeys;
     this.ascending = ascending;
     this.compare = ascending ? forwards : (a, b) => forwards(b, a);
     this.usesKernels = useKernels && compare === undefined;

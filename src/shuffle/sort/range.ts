@@ -62,11 +62,8 @@ function* reservoirPicks(size: number, random: Random): Iterator<{ row: number; 
 }
 
 /** Up to `numPartitions - 1` distinct ascending keys that cut the sampled rows into parts of about equal size. */
-export function rangeBounds(
-  samples: readonly KeySample[],
-  numPartitions: number,
-  compare: Compare<unknown> = compareKeys,
-): unknown[] {
+export function rangeBounds(samples: readonly KeySample[], numPartitions: number, given?: Compare<unknown>): unknown[] {
+  const { compare } = new Ordering({ ascending: true, compare: given }, false);
   const candidates = samples.flatMap(({ count, keys }) => keys.map((key) => ({ key, weight: count / keys.length })));
   candidates.sort((a, b) => compare(a.key, b.key));
   const rowsPerPartition = candidates.reduce((sum, { weight }) => sum + weight, 0) / numPartitions;
@@ -126,23 +123,18 @@ export class BoundsPartitioner extends Partitioner {
   }
 
   /** @internal Makes it a `ColumnPartitioner`. */
-  [ASSIGN](column: Column, length: number, arena: Arena): Address {
+  [ASSIGN](column: Column, length: number, arena: Arena): Address | undefined {
+    if (this.getPartition !== BoundsPartitioner.prototype.getPartition) return undefined;
     const { bounds, ascending } = this;
     const out = arena.alloc(4 * length);
-    const placesByBounds = this.getPartition === BoundsPartitioner.prototype.getPartition;
-    if (placesByBounds && bounds.length === 0) {
+    if (bounds.length === 0) {
       memory.i32.fill(0, out / 4, out / 4 + length);
       return out;
     }
-    const comparable = new Ordering(this, placesByBounds).comparable({ column, length }, bounds, arena);
-    if (comparable) {
-      const [key, bound] = comparable;
-      const scratch = arena.alloc(8 * (bounds.length + 1));
-      kernels.rankAmongBounds(key.fields, length, bound.fields, bounds.length, key.fieldCount, ascending, scratch, out);
-    } else {
-      const partitions = toRows({ column, length }, arena).map((row) => this.getPartition(row));
-      memory.i32.set(partitions, out / 4);
-    }
+    const [key, bound] = new Ordering(this, true).comparable({ column, length }, bounds, arena) ?? [];
+    if (!key || !bound) return undefined;
+    const scratch = arena.alloc(8 * (bounds.length + 1));
+    kernels.rankAmongBounds(key.fields, length, bound.fields, bounds.length, key.fieldCount, ascending, scratch, out);
     return out;
   }
 }

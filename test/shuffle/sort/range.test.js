@@ -20,8 +20,8 @@ function sample(keys, size, seed, random = new Random(0)) {
 
 function assigned(partitioner, { column, length }) {
   const arena = new Arena();
-  const start = partitioner[ASSIGN](column, length, arena) / 4;
-  const partitions = [...memory.i32.subarray(start, start + length)];
+  const start = partitioner[ASSIGN](column, length, arena);
+  const partitions = start === undefined ? undefined : [...memory.i32.subarray(start / 4, start / 4 + length)];
   arena.reset();
   return partitions;
 }
@@ -77,21 +77,32 @@ Object.entries(KEYS).forEach(([name, keyOf], seed) => {
           rows.map((key) => partitioner.getPartition(key)),
           expected,
         );
-        assert.equal(assigned(partitioner, batch), expected);
+        const byKernels = assigned(partitioner, batch);
+        if (byKernels) assert.equal(byKernels, expected);
+        else
+          assert.ok(
+            rows.length === 0 || [...rows, ...partitioner.bounds].some((key) => typeof key !== 'number'),
+            'kernels place numbers',
+          );
       }
     }
   });
 });
 
-test('follows a compare function, and a subclass that places keys its own way', () => {
+test('leaves a compare function, and a subclass that places keys its own way, to getPartition', () => {
   const batch = { length: 3, column: { kind: 'values', values: ['zz', 'a', 'aaaa'] } };
-  assert.equal(assigned(new BoundsPartitioner(3, ['z', 'aaa'], true, (a, b) => a.length - b.length), batch), [1, 0, 2]);
+  const byLength = new BoundsPartitioner(3, ['z', 'aaa'], true, (a, b) => a.length - b.length);
+  assert.is(assigned(byLength, batch), undefined);
+  assert.equal(
+    batch.column.values.map((key) => byLength.getPartition(key)),
+    [1, 0, 2],
+  );
   class Lengths extends BoundsPartitioner {
     getPartition(key) {
       return key.length;
     }
   }
-  assert.equal(assigned(new Lengths(5, ['b'], true), batch), [2, 1, 4]);
+  assert.is(assigned(new Lengths(5, ['b'], true), batch), undefined);
 });
 
 test('is equal only to a partitioner with the same bounds, direction, size and order', () => {
