@@ -6,7 +6,7 @@ import { commonest } from './mixed.ts';
 import { type Scope, unsupported } from './scope.ts';
 import { constantVector, type JsonVector, type Scalar, type Vector, type WantedFields } from './vector.ts';
 
-/** One bit per kind, in the order of `Kind` in assembly/json-fields.ts. */
+/** One bit per kind, in the order of `Kind` in assembly/json-values.ts. */
 export const JSON_KINDS = {
   undefined: 1,
   null: 2,

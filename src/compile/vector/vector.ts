@@ -36,7 +36,7 @@ export interface ListVector {
 /** The fields that a pipeline has been seen to read, as a tree. */
 export type WantedFields = Map<string, WantedFields>;
 
-/** Values that `JSON.parse` would give, still as slices of valid JSON (see assembly/json-fields.ts). */
+/** Values that `JSON.parse` would give, still as slices of valid JSON (see assembly/json-walk.ts). */
 export interface JsonVector {
   readonly kind: 'json';
   readonly data: Address;
