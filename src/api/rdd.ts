@@ -30,7 +30,7 @@ import * as persistence from './operations/persistence.ts';
 import { piped } from './operations/piping.ts';
 import * as reducing from './operations/reducing.ts';
 import * as sampling from './operations/sampling.ts';
-import { save } from './operations/saving.ts';
+import { saveAs } from './operations/saving.ts';
 import { keysBetween, orderOf, sorted, sortedWithin } from './operations/sorting.ts';
 import type {
   CsvSaveOptions,
@@ -799,10 +799,8 @@ export class RDD<T> implements AsyncIterable<T> {
     path: string | URL,
     options: SaveOptions | ParquetSaveOptions | undefined,
   ): FutureAction<void> {
-    return this.act(
-      name,
-      async (action, rows) =>
-        void (await save(action, rows, { format, path: pathText(path), options: { ...options } })),
+    return this.act(name, async (action, rows) =>
+      saveAs(action, rows, { format, path: pathText(path), options: { ...options } }),
     );
   }
 }

@@ -11,7 +11,7 @@ import type { Format, Options } from './formats/format.ts';
 import { loadFormat } from './formats/table.ts';
 
 export interface Part extends StoredPart {
-  /** Where the format has a `typing`. */
+  /** Missing where the part goes with any others. */
   readonly schema?: unknown;
   readonly isEmpty?: boolean;
 }
@@ -62,12 +62,12 @@ export async function beginSave(spec: SaveSpec, settings: Settings): Promise<Sta
 
 /** The rows with their schema. To infer it, they are put aside until the last has been seen. */
 async function typed({ typing }: Format, options: Options, input: Batches, workspace: Workspace) {
-  let schema = typing?.initial(options);
-  if (!typing || typing.isGiven?.(options)) return { rows: input, schema };
+  let schema = typing?.initial?.(options);
+  if (!typing?.widen || typing.isGiven?.(options)) return { rows: input, schema };
   const spool = workspace.spool();
   const arena = workspace.arena();
   await drain(input, (batch) => {
-    schema = typing.widen(schema, batch, options, arena);
+    schema = typing.widen!(schema, batch, options, arena);
     arena.reset();
     spool.append(batch);
   });
@@ -96,7 +96,8 @@ export async function writePart(
   let rowsFailure: { error: unknown } | undefined;
   async function* chunks(): Chunks {
     try {
-      const plain = format.write!(rows, { options, settings, workspace, schema: found.schema });
+      const onSchema = (schema: unknown): void => void (found.schema = schema);
+      const plain = format.write!(rows, { options, settings, workspace, schema: found.schema, onSchema });
       for await (const chunk of codec ? codec.encode!(plain) : plain) {
         workspace.metrics.outputBytes += chunk.length;
         yield chunk;
@@ -123,10 +124,11 @@ export async function reconcile(
   parts: readonly Part[],
 ): Promise<{ staging: Staging; partitions: number[] } | undefined> {
   const { typing } = await loadFormat(staging.spec.format);
-  if (!typing || parts.length === 0) return undefined;
-  const schema = parts.map((part) => part.schema).reduce((a, b) => typing.merge(a, b));
+  const typedParts = [...parts.keys()].filter((i) => parts[i].schema !== undefined);
+  if (!typing || typedParts.length === 0) return undefined;
+  const schema = typedParts.map((i) => parts[i].schema).reduce((a, b) => typing.merge(a, b));
   const spelling = JSON.stringify(schema);
-  const partitions = [...parts.keys()].filter((i) => JSON.stringify(parts[i].schema) !== spelling);
+  const partitions = typedParts.filter((i) => JSON.stringify(parts[i].schema) !== spelling);
   const empty = partitions.filter((i) => parts[i].isEmpty);
   return partitions.length > 0 ? { staging: { ...staging, agreed: { schema, empty } }, partitions } : undefined;
 }

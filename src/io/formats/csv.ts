@@ -1,7 +1,15 @@
 import { checkRead, checkWrite } from './csv/options.ts';
 import { readCsv } from './csv/read.ts';
 import { planCsv } from './csv/split.ts';
-import { writeCsv } from './csv/write.ts';
+import { columnNames, writeCsv } from './csv/write.ts';
 import type { Format } from './format.ts';
 
-export const csv: Format = { checkRead, plan: planCsv, read: readCsv, extension: '.csv', checkWrite, write: writeCsv };
+export const csv: Format = {
+  checkRead,
+  plan: planCsv,
+  read: readCsv,
+  extension: '.csv',
+  checkWrite,
+  typing: columnNames,
+  write: writeCsv,
+};

@@ -55,16 +55,18 @@ export interface Output {
   readonly workspace: Workspace;
   /** What the format's `typing` made of the rows. */
   readonly schema?: unknown;
+  /** Tells the part's schema, where the format's `typing` leaves that to `write`. */
+  readonly onSchema: (schema: unknown) => void;
 }
 
 /** For files that declare their types before their rows. A schema is plain data, and equal ones have equal JSON. */
 export interface Typing<Schema> {
   /** The schema before any row is seen. */
-  initial(options: Options): Schema;
+  initial?(options: Options): Schema;
   /** The options leave nothing to infer. */
   isGiven?(options: Options): boolean;
-  /** A schema that also fits `batch`. It may change `schema` and return it. */
-  widen(schema: Schema, batch: Batch, options: Options, arena: Arena): Schema;
+  /** A schema that also fits `batch`. It may change `schema` and return it. Without it, `write` finds the schema. */
+  widen?(schema: Schema, batch: Batch, options: Options, arena: Arena): Schema;
   /** A schema that fits the rows of both. Throws if there is none. */
   merge(a: Schema, b: Schema): Schema;
 }

@@ -1,6 +1,6 @@
 // The formats through the whole engine, where pipelines read only some fields and saves take two rounds.
 import { deepStrictEqual } from 'node:assert';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import * as assert from 'uvu/assert';
@@ -68,12 +68,42 @@ test('a malformed JSON line fails even a job that reads no field', async ({ sc, 
   assert.match((await failureOf(sc.jsonFile(join(dir, 'cut.jsonl')).count())).message, 'cut.jsonl: line 2');
 });
 
+test('all CSV parts have the same columns in the same order', async ({ sc, dir }) => {
+  const rows = sc.parallelize([{ a: 1, b: 2 }, { b: 4, a: 3 }, { c: 5 }], 4);
+  await rows.saveAsCsvFile(join(dir, 'bare'), { header: false });
+  deepStrictEqual(await sc.textFile(join(dir, 'bare')).collect(), ['1,2,', '3,4,', ',,5']);
+  await rows.saveAsCsvFile(join(dir, 'headed'));
+  const lines = ['a,b,c', '1,2,', 'a,b,c', '3,4,', 'a,b,c', ',,5'];
+  deepStrictEqual(await sc.textFile(join(dir, 'headed')).collect(), lines);
+
+  const alike = sc.parallelize([{ a: 1 }, { a: 2 }], 3).saveAsCsvFile(join(dir, 'alike'));
+  await alike;
+  assert.is(alike.jobIds.length, 1);
+});
+
+test('parts that are written again add nothing more to accumulators', async ({ sc, dir }) => {
+  const shapes = { Parquet: (n) => ({ n }), Sequence: (n) => [n, n], Csv: (n) => ({ [n]: n }) };
+  for (const [format, shape] of Object.entries(shapes)) {
+    const [before, after] = [sc.longAccumulator(), sc.collectionAccumulator()];
+    const cached = sc
+      .parallelize([1, 2.5, 3], 3)
+      .map((n) => (before.add(1), n))
+      .cache();
+    const rows = cached.map((n) => (after.add(n), shape(n)));
+    const saving = rows[`saveAs${format}File`](join(dir, `counted-${format}`));
+    await saving;
+    deepStrictEqual([saving.jobIds.length, before.value, after.value.toSorted()], [2, 3, [1, 2.5, 3]], format);
+    await rows.count();
+    assert.is(after.value.length, 6);
+  }
+});
+
 test('only parts with too narrow a schema are computed again', async ({ sc, dir }) => {
-  const computed = sc.collectionAccumulator();
-  const rows = sc.parallelize([1, 2.5, 3], 4).map((n) => (computed.add(n), { n }));
+  const log = join(dir, 'computed');
+  const rows = sc.parallelize([1, 2.5, 3], 4).map((n) => (appendFileSync(log, `${n} `), { n }));
   await rows.saveAsParquetFile(join(dir, 'widened'));
   deepStrictEqual(await sc.parquetFile(join(dir, 'widened')).collect(), [{ n: 1 }, { n: 2.5 }, { n: 3 }]);
-  assert.is(computed.value.filter((n) => n === 2.5).length, 1);
+  deepStrictEqual(readFileSync(log, 'utf8').trim().split(' ').sort(), ['1', '1', '2.5', '3', '3']);
   assert.is(readdirSync(join(dir, 'widened')).length, 5);
 
   const clashing = sc

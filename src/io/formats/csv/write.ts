@@ -4,7 +4,7 @@ import { preview } from '../../../values/preview.ts';
 import type { Chunks } from '../../bytes/byte-stream.ts';
 import { toJson } from '../../text/to-json.ts';
 import { linesOfStrings } from '../../text/write-lines.ts';
-import type { Output } from '../format.ts';
+import type { Output, Typing } from '../format.ts';
 import { isRecord } from '../record.ts';
 import { USUAL_DELIMITERS } from './delimiter.ts';
 import type { CsvOptions } from './options.ts';
@@ -18,15 +18,20 @@ function textOf(value: unknown): string {
   return typeof value === 'object' ? (toJson(value) ?? '') : String(value);
 }
 
-/** Turns the rows of one part into lines. The first row sets the columns. */
+/** Without a header only its place tells a column, and Spark goes by the place even with one. */
+export const columnNames: Typing<readonly string[]> = { merge: (a, b) => [...new Set([...a, ...b])] };
+
+/** Turns the rows of one part into lines. The first row sets the columns, unless all parts have agreed on them. */
 class LineMaker {
   private names: readonly string[] | undefined;
   private width: number | undefined;
+  private readonly options: CsvOptions;
   private readonly delimiter: string;
   private readonly needsQuotes: RegExp;
 
-  constructor(private readonly options: CsvOptions) {
-    this.delimiter = options.delimiter ?? ',';
+  constructor(private readonly output: Output) {
+    this.options = output.options;
+    this.delimiter = this.options.delimiter ?? ',';
     // Quoting every usual delimiter leaves no doubt as to which one the file has.
     const special = [...this.delimiter, ...USUAL_DELIMITERS].map((sign) => `\\u{${sign.codePointAt(0)!.toString(16)}}`);
     this.needsQuotes = new RegExp(`["\\r\\n${special.join('')}]|^\\s|\\s$|^sep=`, 'u');
@@ -35,7 +40,8 @@ class LineMaker {
   *linesOf(rows: readonly unknown[]): Iterable<string> {
     if (this.width === undefined && rows.length > 0) {
       const [first] = rows;
-      this.names = isRecord(first) ? Object.keys(first) : undefined;
+      this.names = (this.output.schema as string[] | undefined) ?? (isRecord(first) ? Object.keys(first) : undefined);
+      this.output.onSchema(this.names);
       this.width = this.cellsOf(first).length;
       if (this.names && this.options.header !== false) yield this.lineOf(this.names);
     }
@@ -89,9 +95,9 @@ class LineMaker {
   }
 }
 
-export async function* writeCsv(input: Batches, { options, workspace }: Output): Chunks {
-  const maker = new LineMaker(options);
-  const arena = workspace.arena();
+export async function* writeCsv(input: Batches, output: Output): Chunks {
+  const maker = new LineMaker(output);
+  const arena = output.workspace.arena();
   for await (const batch of input) {
     yield* linesOfStrings(maker.linesOf(toRows(batch, arena)));
     arena.reset();
