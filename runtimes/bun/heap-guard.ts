@@ -4,10 +4,9 @@ import process from 'node:process';
 import { clearInterval, setInterval } from 'node:timers';
 import type { Workers } from '../../src/runtime/workers.ts';
 import { host } from '../shared/host.ts';
+import { HEAPS_ON_BUN } from './heap-limit.ts';
 
 const CHECK_MS = 50;
-/** Room for garbage that has not been collected, for kernels and for stored blocks. */
-const HEAPS_PER_WORKER = 4;
 const MACHINE_SHARE = 0.9;
 const LEAST_ROOM_BYTES = 256 * 2 ** 20;
 
@@ -29,7 +28,7 @@ export function guardingHeaps(workers: Workers): Workers {
       function watch(): void {
         const before = bytesOfWorkers();
         const free = Math.max(MACHINE_SHARE * host.memoryBytes() - process.memoryUsage.rss(), LEAST_ROOM_BYTES);
-        const room = Math.min(free, HEAPS_PER_WORKER * count * (options.heapBytes ?? Infinity));
+        const room = Math.min(free, HEAPS_ON_BUN * count * (options.heapBytes ?? Infinity));
         timer = setInterval(() => {
           if (bytesOfWorkers() - before <= room) return;
           clearInterval(timer);

@@ -2,12 +2,11 @@ import { writeSync } from 'node:fs';
 import process from 'node:process';
 import { setInterval, setTimeout } from 'node:timers';
 import { Worker } from 'node:worker_threads';
+import { HEAPS_ON_BUN } from '../../bun/heap-limit.ts';
 
 const WATCH_MS = 250;
 /** How long a cancelled task has to end by itself. */
 const GRACE_MS = 250;
-/** Bun has no heap limit, so its process may grow to this many heaps: room for garbage, kernels and spills. */
-const HEAPS_ON_BUN = 4;
 
 /** Starts the thread that runs tasks, and ends the process with it, with the JVM, or when the JVM asks. */
 export function supervise(entry: URL, heapBytes: number): void {
