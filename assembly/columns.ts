@@ -1,7 +1,7 @@
 // Moving rows between columns. Layouts are those of src/batch/column.ts.
 // A selection is one i32 row number per output row. All buffers are padded, so loops may overrun by a vector.
 
-const SLICE_LENGTH = 4;
+import { SLICE_LENGTH } from './constants';
 
 /** For numbers and for text slices. */
 export function gather64(source: usize, selection: usize, count: i32, out: usize): void {

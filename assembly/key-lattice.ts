@@ -1,7 +1,7 @@
 // Numbers distinct keys as key-table.ts does, but without hashing, where they are integers that lie close together.
 // The key `base + slot * step` has its i32 id, or -1, in that slot. One more slot at the end always holds -1.
 
-import { ROUNDER } from './key-numbers';
+import { ROUNDER } from './constants';
 
 /** Sums of keys up to this size are exact. */
 const MAX_KEY: f64 = 1e15;

@@ -4,9 +4,8 @@
 // A field starts with a tag that tells its type, so one batch may have a number where another has text or null.
 // Tags below FIRST_TAG are the lengths of short text. src/shuffle/keys/pack.ts has those from 240 to 249.
 
-import { ROUNDER } from './key-numbers';
+import { ROUNDER, SLICE_LENGTH } from './constants';
 
-const SLICE_LENGTH = 4;
 const FIRST_TAG = 240;
 const FALSE_TAG = 253;
 const LONG_TEXT_TAG = 255;

@@ -7,9 +7,10 @@
 //
 // Rows are handled a block at a time in separate passes without branches, so that their cache misses overlap.
 
+import { SLICE_LENGTH } from './constants';
+
 const BUCKET_BYTES = 32;
 const BUCKET_IDS = 16;
-const SLICE_LENGTH = 4;
 const ENTRY_LENGTH: u8 = 15;
 const MAX_INLINE = 15;
 const LONG = 255;

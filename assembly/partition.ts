@@ -1,8 +1,7 @@
 // `hashKey` of src/values/keys.ts over columns, and partitions from those hashes. Hashes are one i32 per row.
 
-import { ROUNDER } from './key-numbers';
+import { ROUNDER, SLICE_LENGTH } from './constants';
 
-const SLICE_LENGTH = 4;
 const NAN_HASH = 0x7ff80000;
 
 export function hashNumbers(numbers: usize, count: i32, out: usize): void {

@@ -1,3 +1,4 @@
+import { functionCache } from '../codec/generated.ts';
 import type { Arena } from '../kernels/arena.ts';
 import { memory } from '../kernels/kernels.ts';
 import type { Batch, Column } from './column.ts';
@@ -5,8 +6,7 @@ import { stringsOf } from './text.ts';
 
 type Assembler = (length: number, fields: (readonly unknown[])[]) => unknown[];
 
-const MAX_ASSEMBLERS = 1000;
-const assemblers = new Map<string, Assembler>();
+const assemblers = functionCache<Assembler>('length', 'fields');
 
 /** The rows as JavaScript values. The array may be the batch's own, so leave it unchanged. */
 export function toRows({ column, length }: Batch, arena: Arena): unknown[] {
@@ -53,22 +53,13 @@ function pairsOf(length: number, keys: readonly unknown[], values: readonly unkn
 
 /** A loop around one literal, which engines run many times faster than property assignments. */
 function assemblerFor(shape: number | readonly string[]): Assembler {
-  const key = JSON.stringify(shape);
-  let assembler = assemblers.get(key);
-  if (!assembler) {
+  return assemblers(JSON.stringify(shape), () => {
     const literal =
       typeof shape === 'number'
         ? `[${Array.from({ length: shape }, (_, i) => `fields[${i}][row]`)}]`
         : `{${shape.map((name, i) => `${propertyName(name)}: fields[${i}][row]`)}}`;
-    assembler = new Function(
-      'length',
-      'fields',
-      `const rows = new Array(length); for (let row = 0; row < length; row++) rows[row] = ${literal}; return rows;`,
-    ) as Assembler;
-    if (assemblers.size === MAX_ASSEMBLERS) assemblers.clear();
-    assemblers.set(key, assembler);
-  }
-  return assembler;
+    return `const rows = new Array(length); for (let row = 0; row < length; row++) rows[row] = ${literal}; return rows;`;
+  });
 }
 
 /** Only when computed does `__proto__` name a property. */

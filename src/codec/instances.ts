@@ -1,5 +1,6 @@
 // Many instances of one class as an array for each field, and back. They come out as the decoder would make them.
 import { Tag } from './format.ts';
+import { functionCache } from './generated.ts';
 import { kindOf } from './kinds.ts';
 import { defineField } from './records.ts';
 
@@ -7,8 +8,7 @@ type Fields = readonly (readonly unknown[])[];
 type Assembler = (prototype: object, fields: Fields, length: number) => object[];
 
 const MAX_FIELDS = 64;
-const MAX_ASSEMBLERS = 1000;
-const assemblers = new Map<string, Assembler>();
+const assemblers = functionCache<Assembler>('prototype', 'fields', 'length');
 
 /** Whether the value is an instance of a user's class that has nothing but its properties. */
 export function isCopyableInstance(value: unknown): value is object {
@@ -55,13 +55,10 @@ export function assembleInstances(
 
 function assemblerFor(names: readonly string[]): Assembler {
   const assignments = names.map((name, index) => `instance[${JSON.stringify(name)}] = fields[${index}][row];`).join('');
-  let assembler = assemblers.get(assignments);
-  if (!assembler) {
-    const body = `const rows = new Array(length);
+  return assemblers(
+    assignments,
+    () => `const rows = new Array(length);
       for (let row = 0; row < length; row++) { const instance = (rows[row] = Object.create(prototype)); ${assignments} }
-      return rows;`;
-    if (assemblers.size === MAX_ASSEMBLERS) assemblers.clear();
-    assemblers.set(assignments, (assembler = new Function('prototype', 'fields', 'length', body) as Assembler));
-  }
-  return assembler;
+      return rows;`,
+  );
 }

@@ -1,4 +1,5 @@
 // Makes ordinary objects of one shape: the same prototype and the same keys.
+import { functionCache } from './generated.ts';
 
 export interface Source {
   read(): unknown;
@@ -8,8 +9,7 @@ export interface Source {
 export type RecordReader = (source: Source, objects: unknown[], prototype: object | null) => object;
 
 const MAX_GENERATED_KEYS = 128;
-const MAX_CACHED_READERS = 1024;
-const generated = new Map<string, RecordReader>();
+const readers = functionCache<RecordReader>('source', 'objects', 'prototype');
 
 export function defineField(target: object, key: PropertyKey, value: unknown, enumerable = true): void {
   Object.defineProperty(target, key, { value, enumerable, writable: true, configurable: true });
@@ -38,10 +38,5 @@ export function fastReader(keys: string[], prototype: object | null): RecordRead
     prototype === Object.prototype ? `{${names.map((name) => `${name}:null`)}}` : 'Object.create(prototype)';
   const fields = names.map((name) => `record[${name}]=source.read();`).join('');
   const body = `const record=${start};objects.push(record);${fields}return record`;
-  let reader = generated.get(body);
-  if (!reader) {
-    if (generated.size === MAX_CACHED_READERS) generated.clear();
-    generated.set(body, (reader = new Function('source', 'objects', 'prototype', body) as RecordReader));
-  }
-  return reader;
+  return readers(body, () => body);
 }

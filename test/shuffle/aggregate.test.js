@@ -11,8 +11,8 @@ import {
   pick,
   randomBatches,
   randomPairs,
-  withWorkspace,
 } from './support.js';
+import { withWorkspace } from '../support/workspace.js';
 import { pairBatch, valuesBatch } from '../../src/batch/column.ts';
 import { aggregateByKey } from '../../src/shuffle/aggregate.ts';
 import { Random } from '../../src/values/random.ts';

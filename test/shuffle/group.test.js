@@ -12,8 +12,8 @@ import {
   randomBatches,
   randomPairs,
   VALUE_KINDS,
-  withWorkspace,
 } from './support.js';
+import { withWorkspace } from '../support/workspace.js';
 import { valuesBatch } from '../../src/batch/column.ts';
 import { cogroup, groupByKey } from '../../src/shuffle/group.ts';
 

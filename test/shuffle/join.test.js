@@ -13,8 +13,8 @@ import {
   rowsOf,
   spell,
   VALUE_KINDS,
-  withWorkspace,
 } from './support.js';
+import { withWorkspace } from '../support/workspace.js';
 import { join } from '../../src/shuffle/join.ts';
 import { Random } from '../../src/values/random.ts';
 

@@ -1,4 +1,4 @@
-import { testWorkspace } from '../support/workspace.js';
+import { withWorkspace } from '../support/workspace.js';
 import { valuesBatch } from '../../src/batch/column.ts';
 import { fromRows } from '../../src/batch/from-rows.ts';
 import { toRows } from '../../src/batch/to-rows.ts';
@@ -131,15 +131,6 @@ export async function collect(batches) {
     for (const row of rowsOf(batch)) rows.push(row);
   }
   return rows;
-}
-
-export async function withWorkspace(options, body) {
-  const workspace = testWorkspace(options);
-  try {
-    return await body(workspace);
-  } finally {
-    await workspace.end();
-  }
 }
 
 export const pick = (random, choices) => choices[random.below(choices.length)];

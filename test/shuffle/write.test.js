@@ -11,8 +11,8 @@ import {
   randomPairs,
   rowsOf,
   VALUE_KINDS,
-  withWorkspace,
 } from './support.js';
+import { withWorkspace } from '../support/workspace.js';
 import { writeRoundRobin, writeShuffle } from '../../src/shuffle/write.ts';
 import { HashPartitioner } from '../../src/values/partitioner.ts';
 import { Random } from '../../src/values/random.ts';

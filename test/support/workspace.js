@@ -46,3 +46,12 @@ export function testWorkspace({ memoryLimit = 64 * 2 ** 20, useKernels = true } 
   };
   return workspace;
 }
+
+export async function withWorkspace(options, body) {
+  const workspace = testWorkspace(options);
+  try {
+    return await body(workspace);
+  } finally {
+    await workspace.end();
+  }
+}

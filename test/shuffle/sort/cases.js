@@ -1,7 +1,7 @@
 // Seeded awkward keys, and the plain-array answers that the tests of sorting compare with.
 import { isDeepStrictEqual } from 'node:util';
 import * as assert from 'uvu/assert';
-import { testWorkspace } from '../../support/workspace.js';
+import '../../support/source.js';
 import { valuesBatch } from '../../../src/batch/column.ts';
 import { fromRows } from '../../../src/batch/from-rows.ts';
 import { drain } from '../../../src/batch/stream.ts';
@@ -76,15 +76,6 @@ export async function rowsOf(batches) {
 export function plainSort(rows, { ascending, compare = compareKeys }, keyOf = (row) => row) {
   const boxes = rows.map((row) => ({ row, key: keyOf(row) }));
   return boxes.sort((a, b) => (ascending ? 1 : -1) * compare(a.key, b.key)).map(({ row }) => row);
-}
-
-export async function withWorkspace(settings, body) {
-  const workspace = testWorkspace(settings);
-  try {
-    return await body(workspace);
-  } finally {
-    await workspace.end();
-  }
 }
 
 /** Tells -0 from 0, and shows only the first row that differs. */

@@ -1,10 +1,12 @@
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { KEYS, oneOf, randomBatches, rowsOf, withWorkspace } from './cases.js';
+import { KEYS, oneOf, randomBatches, rowsOf } from './cases.js';
+import { withWorkspace } from '../../support/workspace.js';
 import { Arena } from '../../../src/kernels/arena.ts';
 import { memory } from '../../../src/kernels/kernels.ts';
 import { ASSIGN } from '../../../src/shuffle/assign.ts';
-import { BoundsPartitioner, rangeBounds, sampleKeys } from '../../../src/shuffle/sort/range.ts';
+import { BoundsPartitioner } from '../../../src/shuffle/sort/bounds-partitioner.ts';
+import { rangeBounds, sampleKeys } from '../../../src/shuffle/sort/range.ts';
 import { compareKeys } from '../../../src/values/order.ts';
 import { Random } from '../../../src/values/random.ts';
 

@@ -1,6 +1,7 @@
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { assertSameRows, KEYS, oneOf, plainSort, randomBatches, rowsOf, withWorkspace } from './cases.js';
+import { assertSameRows, KEYS, oneOf, plainSort, randomBatches, rowsOf } from './cases.js';
+import { withWorkspace } from '../../support/workspace.js';
 import { pairBatch, valuesBatch } from '../../../src/batch/column.ts';
 import { Arena } from '../../../src/kernels/arena.ts';
 import { sortByKey } from '../../../src/shuffle/sort/sort.ts';

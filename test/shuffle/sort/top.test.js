@@ -1,6 +1,7 @@
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { assertSameRows, KEYS, plainSort, randomBatches, withWorkspace } from './cases.js';
+import { assertSameRows, KEYS, plainSort, randomBatches } from './cases.js';
+import { withWorkspace } from '../../support/workspace.js';
 import { smallestRows } from '../../../src/shuffle/sort/top.ts';
 import { Random } from '../../../src/values/random.ts';
 
