@@ -121,4 +121,21 @@ test('a password is sent, and neither it nor the query is ever shown', async () 
   for (const error of errors) assert.not.match(inspect(error), 'hush');
 });
 
+test("a whole file's key has no credentials, and keeps what tells it from other files", async () => {
+  const host = await serve((_, response) => respond(response, 200, {}, 'row'));
+  const keys = {
+    [`http://me:hush@${host}/a`]: `http://${host}/a`,
+    [`http://hush@${host}/a@b?id=1&X-Amz-Signature=hush&x=%20`]: `http://${host}/a@b?id=1&x=%20`,
+    [`http://${host}/a?sig=hush&access_token=hush&api_key=hush&AWSAccessKeyId=hush`]: `http://${host}/a#2`,
+    [`http://${host}/a?key=hush&monkey=1&design=2`]: `http://${host}/a?monkey=1&design=2`,
+  };
+  for (const format of ['wholeText', 'binary']) {
+    const pairs = await read(Object.keys(keys), { format });
+    assert.equal(
+      pairs.map(([key]) => key),
+      Object.values(keys),
+    );
+  }
+});
+
 test.run();

@@ -40,3 +40,16 @@ export function shown(path: string): string {
   const withoutUser = path.replace(/^([a-z][\w+.-]*:\/\/)(.*)/is, (_, scheme, rest) => scheme + rest.replace(user, ''));
   return /^https?:/i.test(path) ? withoutUser.replace(/[?#].*/s, '') : withoutUser;
 }
+
+/** A parameter of a query that lets its bearer in, such as `X-Amz-Signature` or `access_token`. */
+const SECRET_PARAMETER =
+  /^(?:sig|key|auth|jwt|[^=]*(?:signature|token|credential|delegation|secret|password|(?:api|access)[-_]?key(?:[-_]?id)?))=/i;
+
+/** A path for rows. Unlike `shown`, it keeps what may tell one file from another. */
+export function withoutCredentials(path: string): string {
+  // Elsewhere a name alone is no secret: in `abfs://` it is the container's.
+  if (!/^https?:/i.test(path)) return /^[^/]*\/\/[^/:]*@/.test(path) ? path : shown(path);
+  const query = /^[^?#]*\?([^#]*)/.exec(path)?.[1].split('&') ?? [];
+  const kept = query.filter((parameter) => !SECRET_PARAMETER.test(parameter)).join('&');
+  return shown(path) + (kept && `?${kept}`);
+}

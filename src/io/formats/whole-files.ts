@@ -1,13 +1,32 @@
 import { type Batch, valuesBatch } from '../../batch/column.ts';
 import { concatBytes, readBytes } from '../bytes/byte-stream.ts';
 import type { Reading, Waiting } from '../bytes/reading.ts';
+import { withoutCredentials } from '../file-systems/paths.ts';
 import { openContent, WHOLE } from '../input/content.ts';
 import { checkRecordSize, maxRecordSize } from '../input/record-size.ts';
 import { detectEncoding } from '../text/encoding.ts';
-import type { Format, Input } from './format.ts';
+import type { Format, Input, InputFile } from './format.ts';
 import { checkOptions, TEXT_RULES } from './options.ts';
 
 const STEP_BYTES = 256 * 1024;
+
+interface KeyedFile extends InputFile {
+  /** Set where it is not the path. */
+  readonly key?: string;
+}
+
+/** A token may be all that tells two URLs apart, and their keys must still differ. */
+function withKeys(files: readonly InputFile[]): KeyedFile[] {
+  const pathsByKey = new Map<string, string[]>();
+  return files.map((file) => {
+    const key = withoutCredentials(file.path);
+    const paths = pathsByKey.get(key) ?? [];
+    pathsByKey.set(key, paths);
+    const number = paths.indexOf(file.path) + 1 || paths.push(file.path);
+    if (number > 1) return { ...file, key: `${key}#${number}` };
+    return key === file.path ? file : { ...file, key };
+  });
+}
 
 function* readWhole(input: Input): Waiting<Uint8Array> {
   const { file, codec, settings } = input;
@@ -30,7 +49,7 @@ function* readWhole(input: Input): Waiting<Uint8Array> {
 }
 
 function* readPair(input: Input, valueOf: (bytes: Uint8Array) => unknown): Reading<Batch> {
-  yield valuesBatch([[input.file.path, valueOf(yield* readWhole(input))]]);
+  yield valuesBatch([[(input.file as KeyedFile).key ?? input.file.path, valueOf(yield* readWhole(input))]]);
 }
 
 function isUtf8(bytes: Uint8Array): boolean {
@@ -56,6 +75,7 @@ function decode(bytes: Uint8Array, { options, workspace }: Input): string {
 
 export const wholeText: Format = {
   wholeFiles: true,
+  annotate: withKeys,
   checkRead: (options) => checkOptions(options, TEXT_RULES),
   read: (input) => readPair(input, (bytes) => decode(bytes, input)),
 };
@@ -64,5 +84,6 @@ export const wholeText: Format = {
 export const binary: Format = {
   wholeFiles: true,
   compressesItself: true,
+  annotate: withKeys,
   read: (input) => readPair(input, (bytes) => bytes),
 };
