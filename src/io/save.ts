@@ -140,7 +140,10 @@ export function commitSave({ save }: Staging, parts: readonly Part[], settings: 
       await committer.commit(save, parts);
     } catch (error) {
       await abortQuietly(committer, save);
-      throw error;
+      // If the old output could not be put back, the user must hear where it is.
+      const lost = await committer.checkMissing?.(save.path).catch((fault: unknown) => fault);
+      if (!(lost instanceof FileError)) throw error;
+      throw new Error(`${(error as Error).message.replace(/\.$/, '')}. ${lost.message}`, { cause: error });
     }
   });
 }

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { test } from 'uvu';
@@ -163,5 +163,57 @@ for (const [fault, forGood] of [
     assert.ok(step > 10);
   });
 }
+
+/** The directory that holds `table/out` after an overwrite was killed between its renames, and the old output's place. */
+async function killedBetweenRenames(through = 'table/out') {
+  const parent = realpathSync(scratch({ 'table/out/part-00000': 'old\n', 'table/other/part-00000': 'other\n' }));
+  symlinkSync(join(parent, 'table/out'), join(parent, 'link'));
+  const staging = await begin(join(parent, through), { overwrite: true });
+  const parts = [await writeRows(staging, 0, ['new'])];
+  const { rename } = runtime.files;
+  runtime.files.rename = (from, to) => {
+    if (!existsSync(join(parent, 'table/out'))) throw new Error('killed');
+    rename(from, to);
+  };
+  const error = await rejects(commitSave(staging, parts, {})).finally(() => (runtime.files.rename = rename));
+  return { parent, error, place: join(parent, 'table/.out.saving', staging.save.id, 'replaced') };
+}
+
+test('after a kill between the renames, every read that would miss the old output says where it is', async () => {
+  const { parent, error, place } = await killedBetweenRenames();
+  assert.match(error.message, place);
+  assert.equal(await read(place), ['old']);
+  const paths = [
+    'out',
+    'out/part-00000',
+    'out/part-*',
+    '*',
+    'o*/part-00000',
+    '{other,out}/part-00000',
+    '**',
+    '**/part-*',
+  ];
+  for (const path of paths) await rejects(read(join(parent, 'table', path)), place);
+  await rejects(read(join(parent, 'table'), { format: 'parquet' }), place);
+  assert.equal(await read(join(parent, 'table/ot*')), ['other']);
+});
+
+test('the old output is kept where something else has taken its place since the kill', async () => {
+  const { parent, place } = await killedBetweenRenames();
+  const out = join(parent, 'table/out');
+  mkdirSync(out);
+  await rejects(save(out, [['next']], overwrite), place);
+  assert.equal(await read(place), ['old']);
+  rmSync(out, { recursive: true });
+  await rejects(begin(out), 'already exists');
+  assert.equal(await read(out), ['old']);
+});
+
+test('a link that such a kill has broken says where to look', async () => {
+  const { parent, place } = await killedBetweenRenames('link');
+  await rejects(read(join(parent, 'link')), 'link to nothing', '.saving');
+  await rejects(save(join(parent, 'link'), [['next']], overwrite), 'link to nothing', '.saving');
+  assert.equal(await read(place), ['old']);
+});
 
 test.run();

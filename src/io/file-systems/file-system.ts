@@ -58,6 +58,8 @@ export interface Committer {
   commit(save: Save, parts: readonly Part[]): Promise<void>;
   /** May follow a failed `commit`, and may run while attempts still write. */
   abort(save: Save): Promise<void>;
+  /** For a path that does not exist. Throws if a killed overwrite has left its content elsewhere, and says where. */
+  checkMissing?(path: string): Promise<void>;
 }
 
 export const SUCCESS_MARKER = '_SUCCESS';

@@ -61,9 +61,28 @@ const committer = renamingCommitter({
   create,
 });
 
+/** What a link leads to is overwritten where it is, and a broken link no longer shows where that was. */
+function refuseBrokenLink(path: string): void {
+  try {
+    if (stat(path) || !runtime.files.list(path.slice(0, -nameOf(path).length)).includes(nameOf(path))) return;
+  } catch {
+    return;
+  }
+  throw new FileError(
+    `${path} is a link to nothing. If an overwrite of it was killed, the earlier output is beside the link's target, ` +
+      'in .NAME.saving/*/replaced.',
+  );
+}
+
+async function checkMissing(path: string): Promise<void> {
+  await committer.checkMissing!(path);
+  refuseBrokenLink(path);
+}
+
 /** Follows links, so that the output lands on the disk that a link leads to. */
 async function begin(save: Save): Promise<Save> {
   const real = (path: string): string => withForwardSlashes(runtime.files.realPath(path));
+  refuseBrokenLink(save.path);
   const path = stat(save.path) ? real(save.path) : save.path;
   if (save.overwrite && childPath(real('.'), '').startsWith(childPath(path, ''))) {
     throw new FileError(`Cannot overwrite ${path}: the working directory is in it. Save to a directory of its own.`);
@@ -82,5 +101,5 @@ export const localFileSystem: FileSystem = {
       return stat(path) ?? { path, name, isDirectory: false, size: 0 };
     }),
   open,
-  committer: { ...committer, begin },
+  committer: { ...committer, begin, checkMissing },
 };

@@ -4,7 +4,7 @@ import type { Entry, FileSystem } from '../file-systems/file-system.ts';
 import { shown } from '../file-systems/paths.ts';
 import { fileSystemOf } from '../file-systems/table.ts';
 import type { InputFile } from '../formats/format.ts';
-import { holderOf } from '../output/renaming-committer.ts';
+import { checkListing, checkMissing } from './gaps.ts';
 import { expandGlob, hasWildcards, isHidden, sortedChildren } from './glob.ts';
 
 const COMMA_BEFORE_URL = /,\s*(?=[a-z][a-z0-9+.-]+:\/\/)/i;
@@ -44,11 +44,13 @@ async function filesIn(fileSystem: FileSystem, matches: readonly Entry[], recurs
     if (visited.has(key)) return;
     visited.add(key);
     if (!entry.isDirectory) return void files.push(directories.length > 0 ? { ...entry, directories } : entry);
-    for (const child of await sortedChildren(fileSystem, entry.path)) {
+    const children = await sortedChildren(fileSystem, entry.path);
+    await checkListing(fileSystem, entry.path, children, (child) => !isHidden(child));
+    for (const child of children) {
       if (isHidden(child)) continue;
       if (child.isDirectory && !recursive && !matched.has(child.path)) {
-        const remedy = `Use ${entry.path}/** to read all files below it, or a narrower pattern.`;
-        throw new FileError(`Cannot read ${entry.path}: it holds the directory "${child.name}". ${remedy}`);
+        const remedy = `Use ${shown(entry.path)}/** to read all files below it, or a narrower pattern.`;
+        throw new FileError(`Cannot read ${shown(entry.path)}: it holds the directory "${child.name}". ${remedy}`);
       }
       await visit(child, child.isDirectory ? [...directories, child.name] : directories);
     }
@@ -56,13 +58,6 @@ async function filesIn(fileSystem: FileSystem, matches: readonly Entry[], recurs
 
   for (const entry of matches) await visit(entry, []);
   return files;
-}
-
-/** Says so where a path is missing because a save to it has not ended. */
-async function noteOfSave(fileSystem: FileSystem, path: string): Promise<string> {
-  const holder = fileSystem.committer && (await fileSystem.stat(holderOf({ path })).catch(() => undefined));
-  if (!holder) return '';
-  return `. A save to it is running or was killed. Any earlier output is in ${shown(holder.path)}, and the next save puts it back.`;
 }
 
 /** The files that paths, directories and globs stand for, in the order given and then by name. */
@@ -90,7 +85,11 @@ export async function findFiles(
     }
     const fault = fileSystem.list && hasWildcards(path) ? 'pattern matches no files' : 'path does not exist';
     const [missing] = fileSystem.spellings(path);
-    throw new FileError(`Input ${fault}: ${shown(missing)}${await noteOfSave(fileSystem, missing)}`);
+    await checkMissing(fileSystem, missing).catch((error: unknown) => {
+      // A parent that may not be looked at says nothing about this path.
+      if (error instanceof FileError) throw error;
+    });
+    throw new FileError(`Input ${fault}: ${shown(missing)}`);
   }
 
   const isOneString = typeof paths === 'string';

@@ -1,5 +1,6 @@
 import type { Entry, FileSystem } from '../file-systems/file-system.ts';
 import { childPath, segmentsOf } from '../file-systems/paths.ts';
+import { checkListing, checkMissing } from './gaps.ts';
 
 export const hasWildcards = (path: string): boolean => /[*?[{]/.test(path);
 
@@ -40,10 +41,13 @@ export async function expandGlob(fileSystem: FileSystem, pattern: string): Promi
     };
     if (!hasWildcards(segment)) {
       const path = childPath(directory, segment);
-      return hasWildcards(rest.join('/')) || rest.length === 0 ? step(await fileSystem.stat(path)) : walk(path, rest);
+      if (rest.length > 0 && !hasWildcards(rest.join('/'))) return walk(path, rest);
+      const entry = await fileSystem.stat(path);
+      return entry ? step(entry) : checkMissing(fileSystem, path);
     }
     const children = await sortedChildren(fileSystem, directory);
     if (segment === '**') {
+      await checkListing(fileSystem, directory, children, (entry) => !isHidden(entry));
       if (rest.length > 0) await walk(directory, rest);
       for (const child of children.filter((entry) => !isHidden(entry))) {
         await (child.isDirectory ? walk(child.path, [segment, ...rest]) : step(child));
@@ -51,7 +55,10 @@ export async function expandGlob(fileSystem: FileSystem, pattern: string): Promi
       return;
     }
     const itself = children.find((child) => child.name === segment);
-    for (const child of itself ? [itself] : children.filter(await matcherOf(segment))) await step(child);
+    if (itself) return step(itself);
+    const matches = await matcherOf(segment);
+    await checkListing(fileSystem, directory, children, matches);
+    for (const child of children.filter(matches)) await step(child);
   }
 
   // The part that exists as it is spelled is no pattern, whatever braces it holds. Nor need it be listed.
