@@ -1,5 +1,6 @@
 // What the driver and the JavaScript executors tell each other through Spark, which carries it as opaque bytes.
 // A segment is the part of a lineage between shuffles and caches: one task to an executor, one RDD to Spark.
+import type { TaskMetrics } from '../../src/batch/workspace.ts';
 import type { Captured } from '../../src/closure/capture.ts';
 import type { Step, Success, TaskOutput } from '../../src/executor/task.ts';
 import type { Settings } from '../../src/settings/settings.ts';
@@ -34,6 +35,15 @@ export type PartitionPlan =
     }
   /** A partition of a local checkpoint, which only its cached block can give. */
   | { readonly lost: string };
+
+/** What computing a partition took. */
+export interface Measures {
+  readonly metrics: TaskMetrics;
+  /** In milliseconds. */
+  readonly time: number;
+  /** Whether its process was started for it. */
+  readonly isFirst: boolean;
+}
 
 /** A computed partition's updates to accumulators. */
 export interface Updates {

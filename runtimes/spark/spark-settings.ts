@@ -1,8 +1,9 @@
 // Which settings reach Spark, and by which way.
 import { setting, type Settings } from '../../src/settings/settings.ts';
+import { isLeftToSpark } from '../../src/ui/event-log/format.ts';
 
 /** These mean something to ferro-rdd, which has acted on them. */
-const OURS = /^spark\.(files|home|log\.level|ui\.(enabled|port|showConsoleProgress)|eventLog\..*)$/;
+const OURS = /^spark\.(files|home|log\.level|ui\.(enabled|port|showConsoleProgress))$/;
 /** Every user of a machine can read a command line. */
 const SECRET = /secret|password|token|credential|access[._]?key|account\.key/i;
 
@@ -15,7 +16,9 @@ export const DEFAULTS = {
 };
 
 export function settingsForSpark(settings: Settings): Record<string, string> {
-  const entries = Object.entries(settings).filter(([key]) => key.startsWith('spark.') && !OURS.test(key));
+  const isOurs = (key: string): boolean =>
+    OURS.test(key) || (key.startsWith('spark.eventLog.') && !isLeftToSpark(settings));
+  const entries = Object.entries(settings).filter(([key]) => key.startsWith('spark.') && !isOurs(key));
   for (const name of ['enabled', 'port'] as const) {
     const value = setting(settings, `ferro.sparkUi.${name}`);
     if (value !== undefined) entries.push([`spark.ui.${name}`, String(value)]);

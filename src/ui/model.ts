@@ -242,11 +242,11 @@ export class Model {
     for (const tally of this.talliesOf(task)) tally.running++;
   }
 
-  private endTask({ taskId, status, metrics, failure, time }: RecordOf<'taskEnd'>): void {
+  private endTask({ taskId, status, metrics, failure, startUp, time }: RecordOf<'taskEnd'>): void {
     const task = this.runningTasks.get(taskId);
     if (!task) return;
     this.runningTasks.delete(taskId);
-    Object.assign(task, { status, metrics, end: time });
+    Object.assign(task, { status, metrics, startUp, end: time });
     for (const tally of this.talliesOf(task)) tally.end(status, timeOf(task, time), metrics);
     const { stageId, executor } = task;
     const stage = this.stages.get(stageId);

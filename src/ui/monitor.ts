@@ -2,6 +2,7 @@ import { runtime } from '../runtime/runtime.ts';
 import type { EngineEvent } from '../scheduler/events.ts';
 import type { Log } from '../scheduler/log.ts';
 import { setting, type Settings } from '../settings/settings.ts';
+import { isLeftToSpark } from './event-log/format.ts';
 import { EventLogWriter } from './event-log/writer.ts';
 import type { LiveUi } from './live.ts';
 import { Progress } from './progress.ts';
@@ -31,7 +32,7 @@ export class Monitor {
     const { id, settings, log } = options;
     const terminal = setting(settings, 'spark.ui.showConsoleProgress') ? runtime.host.terminal() : undefined;
     this.progress = terminal && new Progress(terminal);
-    if (setting(settings, 'spark.eventLog.enabled')) {
+    if (setting(settings, 'spark.eventLog.enabled') && !isLeftToSpark(settings)) {
       this.eventLog = new EventLogWriter(id, settings, log);
       this.forgetExit = runtime.host.onExit(() => this.end());
     }

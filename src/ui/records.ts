@@ -57,7 +57,15 @@ interface Records {
     executor: string;
     speculative: boolean;
   };
-  taskEnd: { taskId: number; stageId: number; status: EndStatus; metrics?: Partial<TaskMetrics>; failure?: Failure };
+  taskEnd: {
+    taskId: number;
+    stageId: number;
+    status: EndStatus;
+    metrics?: Partial<TaskMetrics>;
+    failure?: Failure;
+    /** On a cluster, the milliseconds of it that went into starting a JavaScript executor. */
+    startUp?: number;
+  };
   accumulatorUpdate: { id: number; name: string; stageId: number; value: string };
   storageUpdate: {
     dataset: number;

@@ -18,6 +18,8 @@ export interface TaskModel {
   end?: number;
   status: Status;
   metrics?: Partial<TaskMetrics>;
+  /** The milliseconds that its executor took to start, where that is measured. */
+  startUp?: number;
   /** The start of its failure's message. */
   error?: string;
 }
@@ -27,7 +29,7 @@ export interface Operator extends OperatorRecord {
   readonly isCached: boolean;
 }
 
-/** How evenly the work is spread over a stage's tasks. */
+/** How evenly the work is spread over a stage's tasks. Its times leave out a measured start-up. */
 export interface Spread {
   readonly medianTime: number;
   readonly medianBytes: number;
@@ -37,6 +39,8 @@ export interface Spread {
 
 export const timeOf = ({ start, end }: { start?: number; end?: number }, now: number): number =>
   start === undefined ? 0 : (end ?? now) - start;
+
+const workOf = (task: TaskModel, now: number): number => Math.max(0, timeOf(task, now) - (task.startUp ?? 0));
 
 export const bytesReadBy = ({ metrics }: { metrics?: Partial<TaskMetrics> }): number =>
   (metrics?.inputBytes ?? 0) + (metrics?.shuffleReadBytes ?? 0);
@@ -70,6 +74,8 @@ export class StageModel {
   slots = 1;
   /** The milliseconds that failed tasks took. */
   lostTime = 0;
+  /** The measured starts of executors, in milliseconds. */
+  readonly startUps = { count: 0, total: 0, longest: 0 };
   lastError: string | undefined;
   omittedOperators = 0;
   /** What it computes or reads, sources first. */
@@ -112,8 +118,14 @@ export class StageModel {
   }
 
   noteEnd(task: TaskModel): void {
-    if (task.status === 'succeeded' && (!this.slowest || timeOf(task, 0) > timeOf(this.slowest, 0)))
+    if (task.status === 'succeeded' && (!this.slowest || workOf(task, 0) > workOf(this.slowest, 0)))
       this.slowest = task;
+    if (task.startUp !== undefined) {
+      const { startUps } = this;
+      startUps.count++;
+      startUps.total += task.startUp;
+      startUps.longest = Math.max(startUps.longest, task.startUp);
+    }
     if (task.status !== 'failed') return;
     this.lostTime += timeOf(task, 0);
     this.lastError = task.error;
@@ -131,12 +143,12 @@ export class StageModel {
     const tasks = [...this.tasks.values()];
     const slowest = tasks
       .filter(({ status }) => status === 'running')
-      .reduce((a, b) => (timeOf(b, now) > timeOf(a, now) ? b : a), this.slowest);
+      .reduce((a, b) => (workOf(b, now) > workOf(a, now) ? b : a), this.slowest);
     const others = tasks.filter((task) => task.status === 'succeeded' && task !== slowest);
     const median = (of: (task: TaskModel) => number): number =>
       others.length > 0 ? quantiles(others.map(of), [0.5])[0] : of(slowest);
-    const medianTime = median((task) => timeOf(task, now));
-    return { medianTime, medianBytes: median(bytesReadBy), slowest, slowestTime: timeOf(slowest, now) };
+    const medianTime = median((task) => workOf(task, now));
+    return { medianTime, medianBytes: median(bytesReadBy), slowest, slowestTime: workOf(slowest, now) };
   }
 
   /** Leaves out what lies behind a cache. */

@@ -8,6 +8,7 @@ import { suite } from 'uvu';
 import { cases } from '../api/spark-cases.js';
 import { checkCase, checkPipeline } from '../support/checks.js';
 import { failureOf, newContext, sleep, stagesOf, until, upTo } from '../support/context.js';
+import { history } from '../ui/support.js';
 import { hadoopCases } from './hadoop-cases.js';
 import { hadoopSettings, isRunning, startIsolatedCluster } from './support.js';
 
@@ -36,6 +37,8 @@ const test = clusterSuite('a cluster', async () => ({
   'ferro.sparkUi.enabled': true,
   'ferro.sparkUi.port': 0,
   'spark.task.maxFailures': 2,
+  'spark.eventLog.enabled': true,
+  'spark.eventLog.dir': `hdfs://names${cluster.own}`,
 }));
 
 cases({ parallelize() {} }, ferro).forEach(({ name }, index) => {
@@ -166,7 +169,10 @@ test('an error keeps its class, its fields and its line, after the retries that 
   deepStrictEqual([error.partitionId, error.cause.row], [1, 3]);
   match(error.message, /failed 2 times: RangeError: too large/);
   match(error.stack, /engine\.node\.external\.js:\d+/);
-  match(eventsOf('taskEnd').find(({ status }) => status === 'failed').failure.message, /^RangeError: too large/);
+  match(
+    eventsOf('taskEnd').find(({ status }) => status === 'failed').failure.message,
+    /failed: RangeError: too large$/,
+  );
   strictEqual(eventsOf('stageEnd').at(-1).status, 'failed');
 });
 
@@ -244,6 +250,11 @@ test("jobs have their names in Spark's UI", async ({ sc }) => {
   strictEqual(stage.name, 'groupByKey');
 });
 
+test('an event log on HDFS is left to Spark', async () => {
+  const [{ id }] = (await cluster.state()).activeapps;
+  ok(readdirSync(cluster.own).some((name) => name.includes(id)));
+});
+
 async function sparkUiOf(application) {
   const page = await (
     await fetch(`${cluster.masterUi.replace('localhost', '127.0.0.1')}/app/?appId=${application}`)
@@ -253,11 +264,16 @@ async function sparkUiOf(application) {
 
 test.run();
 
+const logs = join(cluster.own, 'events');
 const faults = clusterSuite('a cluster with little memory and faults', () => ({
   'ferro.executor.memory': '2m',
   // Makes Spark spill too, as it puts a shuffle's frames in order.
   'spark.shuffle.spill.numElementsForceSpillThreshold': 5,
   'spark.serializer': 'org.apache.spark.serializer.KryoSerializer',
+  'spark.eventLog.enabled': true,
+  'spark.eventLog.dir': logs,
+  'spark.ui.enabled': true,
+  'spark.ui.port': 0,
 }));
 
 faults('random pipelines spill, and give what arrays give', async ({ sc }) => {
@@ -322,6 +338,31 @@ faults('a job whose worker is killed midway gives the same answer, and counts on
   ok(eventsOf('taskEnd').filter((task) => task.stageId === stageId).length > 8, 'lost outputs were computed again');
 });
 
+faults('the web UI and the event log show starts, losses and each failure once', async ({ sc }) => {
+  const failing = sc.range(0, 1, 1, 1).foreach(() => {
+    throw new RangeError('two\nlines');
+  });
+  const { message } = await failureOf(failing);
+  const [jobId] = failing.jobIds;
+  const url = await sc.uiWebUrl;
+  const live = async (path) => (await fetch(`${url}/data/${sc.applicationId}/${path}`)).json();
+  for (const page of [live, history(logs).page]) {
+    const { failures } = await page(`jobs/${jobId}`);
+    deepStrictEqual(
+      failures.map((failure) => [failure.message, failure.count]),
+      [[message, 4]],
+    );
+    const { job, findings } = await page(`jobs/${jobId - 1}`);
+    deepStrictEqual([job.status, job.tally.running], ['succeeded', 0]);
+    ok(findings.some(({ kind }) => kind === 'repair'));
+    const { executors } = await page('executors');
+    strictEqual(executors.filter(({ end }) => end !== undefined).length, 2);
+    const { timeline } = await page('jobs/0');
+    ok(timeline.tasks[0].startUp > 0);
+    ok((await page('stages/0')).stage.operators.length > 0);
+  }
+});
+
 faults("when the driver's JVM dies, running and later actions fail and say so", async ({ sc }) => {
   const waiting = sc.range(0, 1, 1, 1).foreach(() => sleep(60_000));
   await until(() => eventsOf('taskStart').length > 0);
@@ -329,6 +370,7 @@ faults("when the driver's JVM dies, running and later actions fail and say so", 
   process.kill(Number(jvm), 'SIGKILL');
   for (const action of [() => waiting, () => sc.range(0, 1).count()])
     match((await failureOf(action)).message, /Spark's driver has ended: it was ended by SIGKILL/);
+  strictEqual(eventsOf('taskEnd').at(-1).status, 'cancelled');
 });
 
 faults.after(() => cluster.stop());

@@ -88,6 +88,14 @@ test("the lag of an executor's first task is put down to its start, not to skew 
   only(new Story().job(times(4, 1)).job(lagging), 'skew');
 });
 
+test('a measured start is told apart from the work, however long it takes and however many tasks wait for it', () => {
+  const operators = [inScript(0)];
+  const cold = (work) => ({ time: 5000 + work, startUp: 5000 });
+  match(only(new Story().job(times(4, cold(20)), { operators }), 'start-up').detail, /^4 tasks waited up to 5.0 s/);
+  only(new Story().job([cold(20), ...times(7, 20)], { operators }), 'start-up');
+  deepStrictEqual(kindsOf(new Story().job([cold(9000), ...times(7, 20)])), ['skew', 'start-up']);
+});
+
 test('too few and too many partitions, but not the one task of a take', () => {
   match(only(new Story().job([2000]), 'few-partitions').detail, /1 task for 4 cores, which leaves 3 without work/);
   deepStrictEqual(kindsOf(new Story().job([2000], { operators: [inKernels(0, { numPartitions: 8 })] })), []);

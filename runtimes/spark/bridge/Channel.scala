@@ -77,13 +77,3 @@ object Threads {
     thread
   }
 }
-
-object Failures {
-  def causes(error: Throwable): Seq[Throwable] =
-    Iterator.iterate(error)(_.getCause).takeWhile(_ != null).take(10).toList
-
-  def describe(error: Throwable): String =
-    causes(error).map(_.toString.trim).foldLeft("") { (text, cause) =>
-      if (text.isEmpty) cause else if (text.contains(cause)) text else s"$text; caused by $cause"
-    }
-}

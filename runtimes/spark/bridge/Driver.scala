@@ -80,7 +80,7 @@ object Driver {
     val listeners = conf.getOption("spark.extraListeners").toList :+ classOf[ExecutorEvents].getName
     val sc = new SparkContext(conf.clone.set("spark.extraListeners", listeners.mkString(",")))
     sc.setLogLevel(message.text("level"))
-    context = Some((sc, new Jobs(sc, Launch.of(message), tell)))
+    context = Some((sc, new Jobs(sc, Launch.of(message))))
     Reply(Map("version" -> sc.version, "application" -> sc.applicationId, "ui" -> sc.uiWebUrl))
   }
 }

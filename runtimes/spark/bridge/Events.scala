@@ -4,7 +4,7 @@ import java.util.concurrent.{CountDownLatch, TimeUnit}
 import scala.collection.concurrent.TrieMap
 import scala.collection.mutable
 
-import org.apache.spark.{SparkContext, TaskFailedReason}
+import org.apache.spark.{ExceptionFailure, SparkContext, TaskFailedReason}
 import org.apache.spark.scheduler._
 
 object Events {
@@ -13,7 +13,9 @@ object Events {
 }
 
 /** Tells the JavaScript driver what Spark does, for its progress, its UI and its list of what is stored. */
-class Events(tell: Map[String, Any] => Unit) extends SparkListener {
+class Events extends SparkListener {
+  import Driver.tell
+
   private val PatienceSeconds = 5L
 
   /** The driver's number for a cache or a shuffle, by the id of the RDD that computes it. */
@@ -71,10 +73,13 @@ class Events(tell: Map[String, Any] => Unit) extends SparkListener {
   }
 
   override def onTaskEnd(event: SparkListenerTaskEnd): Unit = {
-    val error = Some(event.reason).collect { case failed: TaskFailedReason => failed.toErrorString }
-    val status = if (error.isEmpty) "succeeded" else if (event.taskInfo.killed) "cancelled" else "failed"
-    val task = Map[String, Any]("taskId" -> event.taskInfo.taskId, "stageId" -> event.stageId)
-    tell(task ++ Map("type" -> "taskEnd", "status" -> status, "error" -> error))
+    val task = event.taskInfo
+    val text = Some(event.reason).collect { case failed: TaskFailedReason => failed.toErrorString }
+    val error = Some(event.reason).collect { case failed: ExceptionFailure => failed.exception }.flatten
+    val status = if (text.isEmpty) "succeeded" else if (task.killed) "cancelled" else "failed"
+    val Reply(failure, thrown) = Failures.report(error, text)
+    val facts = Map[String, Any]("taskId" -> task.taskId, "stageId" -> event.stageId, "status" -> status)
+    tell(failure ++ facts ++ Map("type" -> "taskEnd", "duration" -> (task.finishTime - task.launchTime)), thrown)
   }
 
   override def onBlockUpdated(event: SparkListenerBlockUpdated): Unit = {

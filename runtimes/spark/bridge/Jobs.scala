@@ -12,14 +12,16 @@ import org.apache.spark.storage.StorageLevel
 import org.apache.spark.util.{SerializableConfiguration, Utils}
 
 /** Turns the segments that the JavaScript driver defines into RDDs, and runs jobs on them. Commands come in order. */
-class Jobs(sc: SparkContext, launch: Launch, tell: (Map[String, Any], Seq[Array[Byte]]) => Unit) {
+class Jobs(sc: SparkContext, launch: Launch) {
+  import Driver.tell
+
   private val reports = new Reports(report =>
-    tell(Map("type" -> "report", "task" -> report.task), Seq(report.metrics, report.updates)))
+    tell(Map("type" -> "report", "task" -> report.task), Seq(report.measures, report.updates)))
   sc.register(reports)
 
   private val application =
     Application(launch, reports, sc.broadcast(new SerializableConfiguration(sc.hadoopConfiguration)))
-  private val events = new Events(tell(_, Nil))
+  private val events = new Events
   private val locality = new Locality(sc.hadoopConfiguration)
   private val outbox = Utils.createTempDir(Utils.getLocalDir(sc.getConf), "ferro")
   private val running = TrieMap[Int, FutureAction[Unit]]()
@@ -109,11 +111,9 @@ class Jobs(sc: SparkContext, launch: Launch, tell: (Map[String, Any], Seq[Array[
       running -= job
       heard()
       val error = outcome.failed.toOption
-      val failed = error.toList.flatMap(Failures.causes).collectFirst { case failed: TaskFailed => failed }
-      val task = failed.map(one => Map("stage" -> one.stage, "partition" -> one.partition, "attempt" -> one.attempt))
-      val reason = failed.orElse(error).map(cause => Option(cause.getMessage).getOrElse(cause.toString))
-      val thrown = failed.flatMap(one => Option(one.thrown))
-      tell(Map("type" -> "jobEnd", "job" -> job, "error" -> reason, "task" -> task), thrown.toList)
+      val text = error.map(cause => Option(cause.getMessage).getOrElse(cause.toString))
+      val Reply(failure, thrown) = Failures.report(error, text)
+      tell(failure ++ Map("type" -> "jobEnd", "job" -> job), thrown)
     }(ExecutionContext.global)
   }
 }

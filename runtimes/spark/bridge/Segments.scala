@@ -84,7 +84,7 @@ class CachedRDD(
 }
 
 /** What the driver learns of a computed partition. Either part may be empty, and `updates` may come again. */
-case class Report(task: Long, metrics: Array[Byte], updates: Array[Byte])
+case class Report(task: Long, measures: Array[Byte], updates: Array[Byte])
 
 /** Brings reports to the driver before the result of their task, and only from tasks that succeed. */
 class Reports(@transient private val deliver: Report => Unit) extends AccumulatorV2[Report, List[Report]] {
@@ -103,7 +103,3 @@ class Reports(@transient private val deliver: Report => Unit) extends Accumulato
     copied
   }
 }
-
-/** What a user's function threw, as JavaScript encoded it; or, with no `thrown`, how its process died. */
-class TaskFailed(message: String, val thrown: Array[Byte], val stage: Int, val partition: Int, val attempt: Int)
-    extends RuntimeException(message, null, false, false)

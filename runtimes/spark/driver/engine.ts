@@ -1,36 +1,29 @@
 // The engine of the `spark://`, `yarn` and `k8s://` masters. It plans; Spark schedules, shuffles, caches and retries.
 import process from 'node:process';
-import type { TaskMetrics } from '../../../src/batch/workspace.ts';
 import { decodeValues } from '../../../src/codec/values.ts';
 import { missingShuffles } from '../../../src/plan/lineage.ts';
 import type { Engine, EngineOptions, Job } from '../../../src/scheduler/engine.ts';
 import { type EndStatus, type EngineEvent, failureOf } from '../../../src/scheduler/events.ts';
-import { SparkException, taskFailure, thrownBy } from '../../../src/scheduler/exception.ts';
+import { SparkException } from '../../../src/scheduler/exception.ts';
 import { setting } from '../../../src/settings/settings.ts';
 import { shareJvm } from '../hadoop/link.ts';
 import { Jvm, PARENT_JVM } from '../jvm.ts';
 import { executorLaunch } from '../launch.ts';
-import type { Updates } from '../segment.ts';
+import type { Measures, Updates } from '../segment.ts';
 import type { Message } from '../wire.ts';
 import { Definitions } from './definitions.ts';
+import { type Ending, exceptionOf } from './failures.ts';
 import { type BlockUpdate, type Node, Nodes } from './nodes.ts';
 import { Sizing } from './sizing.ts';
 import { logSparkLine } from './spark-log.ts';
 import { type SparkStage, Stages, type TaskEnd } from './stages.ts';
-
-interface JobEnd {
-  readonly job: number;
-  readonly error: string | null;
-  /** Set where a JavaScript executor has failed it. */
-  readonly task: { stage: number; partition: number; attempt: number } | null;
-}
 
 /** What the bridge tells the driver. */
 type News =
   | Extract<EngineEvent, { type: 'executorStart' | 'executorLost' | 'taskStart' }>
   | ({ type: 'taskEnd' } & TaskEnd)
   | ({ type: 'block' } & BlockUpdate)
-  | ({ type: 'jobEnd' } & JobEnd)
+  | ({ type: 'jobEnd'; job: number } & Ending)
   | { type: 'jobStart'; job: number; stages: SparkStage[] }
   | { type: 'stageStart'; job: number | null; stage: SparkStage }
   | { type: 'stageDone'; stage: number }
@@ -69,6 +62,7 @@ export class SparkEngine implements Engine {
       onLog: (line) => logSparkLine(log, line),
       onDeath: (error) => {
         this.sizing.abort();
+        this.stages.cancelTasks();
         for (const id of this.jobs.keys()) this.endJob(id, 'failed', new SparkException(error.message));
       },
     });
@@ -155,9 +149,10 @@ export class SparkEngine implements Engine {
   private receive({ header: news, parts }: Message<News>): void {
     switch (news.type) {
       case 'executorStart':
-        this.sizing.addExecutor(news.cores!);
+        this.sizing.addExecutor(news.executor, news.cores!);
         return this.options.emit(news);
       case 'executorLost':
+        this.sizing.removeExecutor(news.executor);
         this.inventory.noteLoss(news.executor);
         return this.options.emit(news);
       case 'block':
@@ -173,7 +168,7 @@ export class SparkEngine implements Engine {
       case 'taskStart':
         return this.stages.startTask(news);
       case 'taskEnd':
-        return this.stages.endTask(news);
+        return this.stages.endTask(news, parts[0]);
       case 'report':
         return this.takeReport(news.task, parts);
       case 'result':
@@ -184,8 +179,8 @@ export class SparkEngine implements Engine {
     }
   }
 
-  private takeReport(taskId: number, [metrics, encoded]: readonly Uint8Array[]): void {
-    if (metrics.length > 0) this.stages.addMetrics(taskId, decodeValues(metrics)[0] as TaskMetrics);
+  private takeReport(taskId: number, [measures, encoded]: readonly Uint8Array[]): void {
+    if (measures.length > 0) this.stages.addMeasures(taskId, decodeValues(measures)[0] as Measures);
     if (encoded.length === 0) return;
     const updates = decodeValues(encoded)[0] as Updates;
     // The stage may not have been announced yet.
@@ -228,11 +223,4 @@ export class SparkEngine implements Engine {
     });
     active.settle(status, error);
   }
-}
-
-function exceptionOf({ error, task }: JobEnd, thrown: Uint8Array | undefined): SparkException {
-  if (!task) return new SparkException(error!);
-  const remedy = /memory/i.test(error!) ? ' Hold less in the function, or raise ferro.executor.memory.' : '';
-  const cause = thrown ? thrownBy(thrown) : `its executor died: ${error}.${remedy}`;
-  return taskFailure({ stageId: task.stage, partitionId: task.partition }, task.attempt + 1, cause);
 }

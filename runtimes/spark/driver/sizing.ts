@@ -1,4 +1,5 @@
 import { clearTimeout, setTimeout } from 'node:timers';
+import { flag } from '../../../src/settings/parsers.ts';
 import { setting, type Settings } from '../../../src/settings/settings.ts';
 
 /** Spark's least. */
@@ -12,7 +13,7 @@ const PATIENCE_MS = 30_000;
 export class Sizing {
   parallelism: number;
   private readonly isStated: boolean;
-  private cores = 0;
+  private readonly coresByExecutor = new Map<string, number>();
   private onExecutor: (() => void) | undefined;
   private finish: (() => void) | undefined;
 
@@ -23,13 +24,17 @@ export class Sizing {
       (setting(settings, 'spark.master').startsWith('spark://')
         ? setting(settings, 'spark.cores.max')
         : instances && instances * (setting(settings, 'spark.executor.cores') ?? 1));
-    this.isStated = stated !== undefined || settings['spark.dynamicAllocation.enabled'] === 'true';
+    this.isStated = stated !== undefined || flag.parse(settings['spark.dynamicAllocation.enabled'] ?? '') === true;
     this.parallelism = Math.max(LEAST_PARALLELISM, stated ?? 0);
   }
 
-  addExecutor(cores: number): void {
-    this.cores += cores;
+  addExecutor(executor: string, cores: number): void {
+    this.coresByExecutor.set(executor, cores);
     this.onExecutor?.();
+  }
+
+  removeExecutor(executor: string): void {
+    this.coresByExecutor.delete(executor);
   }
 
   /** Waits for the first executors, unless the settings say how many cores there will be. */
@@ -51,5 +56,9 @@ export class Sizing {
 
   abort(): void {
     this.finish?.();
+  }
+
+  private get cores(): number {
+    return [...this.coresByExecutor.values()].reduce((sum, cores) => sum + cores, 0);
   }
 }

@@ -1,8 +1,9 @@
-import type { TaskMetrics } from '../../../src/batch/workspace.ts';
-import { locateStack } from '../../../src/closure/stacks.ts';
+import { emptyMetrics, type TaskMetrics } from '../../../src/batch/workspace.ts';
 import { explainStage } from '../../../src/plan/explain.ts';
 import type { Job } from '../../../src/scheduler/engine.ts';
-import type { Emit, EndStatus, EngineEvent, Failure } from '../../../src/scheduler/events.ts';
+import type { Emit, EndStatus, EngineEvent } from '../../../src/scheduler/events.ts';
+import type { Measures } from '../segment.ts';
+import { type Ending, failureOfTask } from './failures.ts';
 import type { Node, Nodes } from './nodes.ts';
 
 /** A stage as Spark describes it. `node` is that of the shuffle which it writes. */
@@ -13,20 +14,22 @@ export interface SparkStage {
   readonly parents: readonly number[];
 }
 
-export interface TaskEnd {
+export interface TaskEnd extends Ending {
   readonly taskId: number;
   readonly stageId: number;
   readonly status: EndStatus;
-  readonly error: string | null;
+  /** In milliseconds. */
+  readonly duration: number;
 }
 
 /** Turns what Spark says of stages and tasks into ferro-rdd's events. */
 export class Stages {
   /** Those that were announced and have not ended, with the jobs that wait for each. */
   private readonly open = new Map<number, { node: Node | undefined; jobs: Set<Job> }>();
-  /** The running tasks. A task's metrics may come before its start, which takes another way through Spark. */
-  private readonly started = new Set<number>();
-  private readonly metrics = new Map<number, TaskMetrics>();
+  /** The stage of each running task. */
+  private readonly running = new Map<number, number>();
+  /** A task's may come before its start, which takes another way through Spark. */
+  private readonly measures = new Map<number, Measures[]>();
 
   constructor(
     private readonly nodes: Nodes,
@@ -37,7 +40,9 @@ export class Stages {
   /** Spark lists every stage of the lineage. Only those that write `missing`, and the last, will run. */
   announceJob(job: Job, stages: readonly SparkStage[], missing: ReadonlySet<Node>): void {
     const last = Math.max(...stages.map(({ id }) => id));
-    const needed = stages.filter(({ id, node }) => id === last || missing.has(this.nodes.get(node)!));
+    // Another job may have written one since this one was submitted.
+    const isMissing = (node: Node | undefined): boolean => node !== undefined && missing.has(node) && !node.isWritten;
+    const needed = stages.filter(({ id, node }) => id === last || isMissing(this.nodes.get(node)));
     const stageIds = needed.map(({ id }) => id);
     for (const stage of needed.toSorted((a, b) => a.id - b.id)) this.announce(job, stage);
     this.emit({
@@ -90,36 +95,40 @@ export class Stages {
 
   startTask(event: Extract<EngineEvent, { type: 'taskStart' }>): void {
     if (!this.open.has(event.stageId)) return;
-    this.started.add(event.taskId);
+    this.running.set(event.taskId, event.stageId);
     this.emit(event);
   }
 
-  /** A task has metrics for each cache that it fills, and for itself. */
-  addMetrics(taskId: number, metrics: TaskMetrics): void {
-    const sum = this.metrics.get(taskId);
-    if (sum) for (const name of Object.keys(sum) as (keyof TaskMetrics)[]) sum[name] += metrics[name];
-    else this.metrics.set(taskId, metrics);
+  /** A task has measures for each cache that it fills, and for itself. */
+  addMeasures(taskId: number, measures: Measures): void {
+    this.measures.set(taskId, [...(this.measures.get(taskId) ?? []), measures]);
   }
 
-  endTask({ taskId, stageId, status, error }: TaskEnd): void {
-    const metrics = this.metrics.get(taskId);
-    this.metrics.delete(taskId);
+  endTask(end: TaskEnd, thrown: Uint8Array | undefined): void {
+    const { taskId, stageId, status, duration } = end;
+    const measures = this.measures.get(taskId);
+    this.measures.delete(taskId);
     // Spark tells of a task again when its output is lost.
-    if (!this.started.delete(taskId)) return;
+    if (!this.running.delete(taskId)) return;
+    const totals = measures && totalsOf(measures, duration);
     const node = this.open.get(stageId)?.node;
-    if (node) node.writtenBytes += metrics?.shuffleWriteBytes ?? 0;
-    this.emit({
-      type: 'taskEnd',
-      taskId,
-      stageId,
-      status,
-      metrics,
-      failure: status === 'failed' ? failureIn(error!) : undefined,
-    });
+    if (node) node.writtenBytes += totals?.metrics.shuffleWriteBytes ?? 0;
+    const failure = status === 'failed' ? failureOfTask(end, thrown) : undefined;
+    this.emit({ type: 'taskEnd', taskId, stageId, status, failure, ...totals });
+  }
+
+  /** For when Spark can no longer tell of their ends. */
+  cancelTasks(): void {
+    for (const [taskId, stageId] of this.running) this.emit({ type: 'taskEnd', taskId, stageId, status: 'cancelled' });
+    this.running.clear();
   }
 }
 
-function failureIn(text: string): Failure {
-  const stack = locateStack(text.replace(/^org\.apache\.spark\.ferro\.TaskFailed: /, '').trim());
-  return { message: stack.split('\n', 1)[0], stack };
+/** What a task with a new process did not spend computing, it spent on fetching files and starting that process. */
+function totalsOf(measures: readonly Measures[], duration: number): { metrics: TaskMetrics; startUp?: number } {
+  const sum = (of: (one: Measures) => number): number => measures.reduce((total, one) => total + of(one), 0);
+  const metrics = emptyMetrics();
+  for (const name of Object.keys(metrics) as (keyof TaskMetrics)[]) metrics[name] = sum((one) => one.metrics[name]);
+  if (!measures.some(({ isFirst }) => isFirst)) return { metrics };
+  return { metrics, startUp: Math.max(0, Math.round(duration - sum(({ time }) => time))) };
 }

@@ -16,7 +16,7 @@ import { dieWhenHeapFills } from '../../deno/heap-guard.ts';
 import { logDirectly } from '../../shared/executor.ts';
 import { reachHadoopThrough } from '../hadoop/link.ts';
 import { executorBudget } from '../launch.ts';
-import type { PartitionPlan, SegmentCode, Updates } from '../segment.ts';
+import type { Measures, PartitionPlan, SegmentCode, Updates } from '../segment.ts';
 import type { Message } from '../wire.ts';
 import { connected } from './blocks.ts';
 import { Channel } from './channel.ts';
@@ -72,12 +72,14 @@ class Executor {
 
   async run({ header: order, parts }: Message<Order>): Promise<void> {
     const [code, plan] = parts.map((part) => decodeValues(part)[0]) as [SegmentCode, PartitionPlan];
+    const isFirst = !this.runner;
     const runner = (this.runner ??= this.newRunner(code.settings));
     for (const id of order.dropped) if (this.broadcasts.delete(id)) runner.dropBroadcast(id);
     if ('lost' in plan)
       return this.reportFailure({ status: 'failed', error: encodeValues([new SparkException(plan.lost)]) });
     if (code.hasTypeScript) process.env.FERRO_LOADER = 'typescript';
 
+    const start = performance.now();
     const outcome = await runner.run(this.taskOf(order, code, plan));
     this.channel.flushFrames();
     if (outcome.status !== 'succeeded') return this.reportFailure(outcome);
@@ -88,7 +90,8 @@ class Executor {
       stageId: order.stage,
       updates: outcome.updates,
     };
-    const report = outcome.updates.length > 0 ? [outcome.metrics, updates] : [outcome.metrics];
+    const measures: Measures = { metrics: outcome.metrics, time: performance.now() - start, isFirst };
+    const report = outcome.updates.length > 0 ? [measures, updates] : [measures];
     this.channel.send(
       { type: 'done', spent: this.isSpent },
       report.map((part) => encodeValues([part])),

@@ -7,8 +7,8 @@ import { startUpTime } from './start-up.ts';
 const NOTABLE_FALLBACK = 0.1;
 
 /** The time that the stage would take if its tasks were spread evenly. */
-const evenTime = ({ stage: { tally, slots }, time, spread }: Case): number =>
-  tally.running > 0 ? time / slots : Math.min(time, (tally.time - startUpTime(spread)) / slots);
+const evenTime = ({ stage: { tally, slots, startUps }, time, spread }: Case): number =>
+  tally.running > 0 ? time / slots : Math.min(time, (tally.time - startUps.total - startUpTime(spread)) / slots);
 
 const running = (stage: StageModel, engine: Operator['engine']): Operator[] =>
   stage.operators.filter((operator) => operator.engine === engine && !operator.isCached && operator.source);

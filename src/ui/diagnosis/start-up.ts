@@ -1,5 +1,5 @@
 // An executor's first task waits for it to start, which must not be taken for skew or for a slow function.
-import { duration } from '../assets/format.js';
+import { duration, plural } from '../assets/format.js';
 import { bytesReadBy, type Spread } from '../stage-model.ts';
 import type { Rule } from './finding.ts';
 
@@ -10,14 +10,23 @@ const DATA_SKEW_FACTOR = 2;
 export const readsMore = ({ slowest, medianBytes }: Spread): boolean =>
   bytesReadBy(slowest) > DATA_SKEW_FACTOR * medianBytes;
 
-/** How much of the slowest task's time is likely to be its executor's start. */
+/** How much of the slowest task's time is likely to be its executor's start, where that was not measured. */
 export function startUpTime(spread: Spread | undefined): number {
-  if (!spread?.slowest.isFirst || readsMore(spread)) return 0;
+  if (!spread?.slowest.isFirst || spread.slowest.startUp !== undefined || readsMore(spread)) return 0;
   const lag = spread.slowestTime - spread.medianTime;
   return lag < MAX_START_UP_MS ? lag : 0;
 }
 
-export const startingUp: Rule = ({ spread }) => {
+export const startingUp: Rule = ({ stage: { startUps }, spread }) => {
+  if (startUps.longest >= LEAST_START_UP_MS) {
+    return {
+      kind: 'start-up',
+      title: 'Executors were starting up',
+      detail: `${plural(startUps.count, 'task')} waited up to ${duration(startUps.longest)} for the program's files and a JavaScript process.`,
+      advice: 'Later tasks find the process ready, unless its task was cancelled, it died, or more files were shipped.',
+      cost: startUps.longest,
+    };
+  }
   const cost = startUpTime(spread);
   if (cost < LEAST_START_UP_MS) return undefined;
   return {

@@ -47,7 +47,14 @@ const SHAPES: Record<RecordType, Check> = {
   stageOperators: fields({ stageId: number, operators: listOf(operator), omitted: number }),
   stageEnd: fields({ stageId: number, status }),
   taskStart: fields({ taskId: number, stageId: number, partition: number, attemptNumber: number, executor: text }),
-  taskEnd: fields({ taskId: number, stageId: number, status, metrics: optional(tableOf(number)), failure }),
+  taskEnd: fields({
+    taskId: number,
+    stageId: number,
+    status,
+    metrics: optional(tableOf(number)),
+    failure,
+    startUp: someNumber,
+  }),
   accumulatorUpdate: fields({ id: number, name: text, stageId: number, value: text }),
   storageUpdate: fields({
     ...{ dataset: number, name: text, level: text, numPartitions: number },

@@ -1,6 +1,7 @@
 // The objects of Spark's REST API (org.apache.spark.status.api.v1). A figure that is not measured here is left out,
 // never given as zero.
 import type { TaskMetrics } from '../../batch/workspace.ts';
+import { copiesOf, type StorageLevel, usesDisk, usesMemory } from '../../storage/levels.ts';
 import type { ApplicationInfo, ExecutorModel, JobModel, Model } from '../model.ts';
 import type { RecordOf } from '../records.ts';
 import { quantiles, type StageModel, type Status, type TaskModel, timeOf } from '../stage-model.ts';
@@ -187,15 +188,15 @@ export function executorJson({ id, host, cores, start, end, lastDeath, tally }: 
 }
 
 export function rddJson(cache: RecordOf<'storageUpdate'>): object {
-  const { level } = cache;
-  const disk = level.startsWith('MEMORY_ONLY') ? '' : 'Disk ';
-  const memory = level.startsWith('DISK') ? '' : level === 'OFF_HEAP' ? 'Memory (off heap) ' : 'Memory ';
+  const level = cache.level as StorageLevel;
+  const disk = usesDisk(level) ? 'Disk ' : '';
+  const memory = !usesMemory(level) ? '' : level === 'OFF_HEAP' ? 'Memory (off heap) ' : 'Memory ';
   return {
     id: cache.dataset,
     name: cache.name,
     numPartitions: cache.numPartitions,
     numCachedPartitions: cache.cachedPartitions,
-    storageLevel: `${disk}${memory}Serialized ${level.endsWith('_2') ? 2 : 1}x Replicated`,
+    storageLevel: `${disk}${memory}Serialized ${copiesOf(level)}x Replicated`,
     memoryUsed: cache.memoryBytes,
     diskUsed: cache.diskBytes,
   };
