@@ -139,4 +139,18 @@ test("the lz4 program's own framing is named", async () => {
   await rejects(read(fileOf('a.lz4', Buffer.from([4, 0x22, 0x4d, 0x18, 0x64, 0x40]))), 'a.lz4', "not Hadoop's");
 });
 
+test('every legal header of a zstd frame is read, and too large a window is named', async () => {
+  const frame = (...bytes) => fileOf('a.zst', Buffer.from([0x28, 0xb5, 0x2f, 0xfd, ...bytes]));
+  const [lastBlock, emptyBlock] = [
+    [9, 0, 0, 0x61],
+    [20, 0, 0, 0, 0],
+  ];
+  assert.equal(await read(frame(0x01, 0, 0, ...lastBlock)), ['a'], 'the dictionary 0 is none');
+  assert.equal(await read(frame(0, 0, ...emptyBlock, ...lastBlock)), ['a']);
+  await rejects(read(frame(0, 0, ...emptyBlock.with(3, 0x50), ...lastBlock)), 'damaged');
+  await rejects(read(frame(0x01, 0, 7, ...lastBlock)), 'dictionary');
+  await rejects(read(frame(0, (17 << 3) | 1, ...lastBlock)), 'window above 128 MiB');
+  await rejects(read(frame(0xa0, 0, 0, 0, 0x10, ...lastBlock)), 'window above 128 MiB');
+});
+
 test.run();

@@ -8,9 +8,11 @@ import { loadLibrary, MAX_BLOCK_BYTES, ZstdStream } from './zstd-library.ts';
 
 const FRAME_MAGIC = 0xfd2fb528;
 const SKIPPABLE_MAGIC = 0x184d2a5;
-const REPEATED_BYTE = 1;
+const [REPEATED_BYTE, COMPRESSED, RESERVED] = [1, 2, 3];
 /** libzstd refuses a larger window. */
-const MAX_WINDOW_LOG = 27;
+const MAX_WINDOW_BYTES = 2 ** 27;
+/** A compressed block of this size has no literals and no sequences, and so no output. */
+const EMPTY_BLOCK_BYTES = 2;
 
 /** The library reports an error as no output, and a frame's end may have none. This frame decodes only after a good one. */
 const WITNESS = Uint8Array.of(0x28, 0xb5, 0x2f, 0xfd, 0x20, 1, 9, 0, 0, 165);
@@ -29,23 +31,29 @@ function* decodeWith(stream: ZstdStream, input: ByteStream): Reading<Uint8Array>
   function* decodeFrame(magic: Uint8Array): Reading<Uint8Array> {
     const [flags] = yield* take(1);
     const isSingleSegment = (flags & 32) !== 0;
-    const fields = yield* take([0, 1, 2, 4][flags & 3] + [1, 2, 4, 8][flags >> 6] + +(!isSingleSegment && flags >= 64));
-    if ((flags & 3) !== 0) throw new Error('it was compressed with a zstd dictionary. Decompress it first.');
-    if (!isSingleSegment && 10 + (fields[0] >> 3) > MAX_WINDOW_LOG) {
+    const window = yield* take(isSingleSegment ? 0 : 1);
+    const dictionary = yield* take([0, 1, 2, 4][flags & 3]);
+    const contentSize = yield* take([Number(isSingleSegment), 2, 4, 8][flags >> 6]);
+    if (littleEndian(dictionary) !== 0)
+      throw new Error('it was compressed with a zstd dictionary. Decompress it first.');
+    const windowBytes = isSingleSegment
+      ? littleEndian(contentSize)
+      : 2 ** (7 + (window[0] >> 3)) * (8 + (window[0] & 7));
+    if (windowBytes > MAX_WINDOW_BYTES) {
       throw new Error('it needs a zstd window above 128 MiB. Compress it without --long.');
     }
-    let pending = [magic, Uint8Array.of(flags), fields];
+    let pending = [magic, Uint8Array.of(flags), window, dictionary, contentSize];
     for (let isLast = false; !isLast; pending = []) {
       const start = position;
       const header = yield* take(3);
       const bits = littleEndian(header);
-      const size = bits >> 3;
+      const [size, kind] = [bits >> 3, (bits >> 1) & 3];
       isLast = (bits & 1) === 1;
-      if (size > MAX_BLOCK_BYTES || ((bits >> 1) & 3) === 3) throw damaged('zstd', start);
-      pending.push(header, yield* take(((bits >> 1) & 3) === REPEATED_BYTE ? 1 : size));
+      if (size > MAX_BLOCK_BYTES || kind === RESERVED) throw damaged('zstd', start);
+      pending.push(header, yield* take(kind === REPEATED_BYTE ? 1 : size));
       if (isLast) pending.push(yield* take(flags & 4));
       const plain = stream.run('decompressChunk', concatBytes(pending));
-      if (plain.length === 0 && size > 0) throw damaged('zstd', start);
+      if (plain.length === 0 && size > (kind === COMPRESSED ? EMPTY_BLOCK_BYTES : 0)) throw damaged('zstd', start);
       if (isLast && String(stream.run('decompressChunk', WITNESS)) !== '165') throw damaged('zstd', start);
       yield plain;
     }

@@ -3,7 +3,8 @@ import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { parquetMetadata, parquetReadObjects } from 'hyparquet';
-import { parquetWriteBuffer } from 'hyparquet-writer';
+import { ByteWriter, parquetWriteBuffer } from 'hyparquet-writer';
+import { writeMetadata } from 'hyparquet-writer/src/metadata.js';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { read, readPartitions, rejects, save, scratchDirectories } from '../support.js';
@@ -186,6 +187,93 @@ test('a cut file, a changed page and another kind of file are errors that say so
   await rejects(read(path, { format }), path, 'page at byte 4, is damaged: its checksum does not match');
   writeFileSync(path, 'a,b\n1,2\n3,4\n5,6\n');
   await rejects(read(path, { format }), 'not a Parquet file');
+});
+
+const group = (name, repetition_type, num_children, more) => ({ name, repetition_type, num_children, ...more });
+const bytesColumn = (name) => ({ name, type: 'BYTE_ARRAY', repetition_type: 'OPTIONAL' });
+
+/** A file whose column `v` is a VARIANT of `fields`. The other writer gets a plain group, so that it encodes nothing. */
+function variantFile(fields, count, data) {
+  const schema = [group('root', undefined, 1), group('v', 'OPTIONAL', 1 + count), bytesColumn('metadata'), ...fields];
+  return withFooter(foreign({ schema, columnData: [{ name: 'v', data }], statistics: false }), (metadata) => {
+    metadata.schema[1].logical_type = { type: 'VARIANT' };
+  });
+}
+
+function withFooter(path, change) {
+  const bytes = readFileSync(path);
+  const metadata = parquetMetadata(bufferOf(bytes));
+  change(metadata);
+  const writer = new ByteWriter();
+  writer.appendBytes(bytes.subarray(0, -8 - metadata.metadata_length));
+  writeMetadata(writer, metadata);
+  writer.appendBytes(bytes.subarray(-4));
+  writeFileSync(path, writer.getBytes());
+  return path;
+}
+
+const hex = (text) => Uint8Array.from(text.match(/\w\w/g), (byte) => parseInt(byte, 16));
+/** The names `__proto__`, `a` and `value`. */
+const NAMES = Uint8Array.of(1, 3, 0, 9, 10, 15, ...new TextEncoder().encode('__proto__avalue'));
+
+test('the values in a variant are given as those in columns are', async () => {
+  const valuesOf = async (encoded, options) => {
+    const data = encoded.map((value) => ({ metadata: NAMES, value: hex(value) }));
+    return (await read(variantFile([bytesColumn('value')], 1, data), { format, options })).map(({ v }) => v);
+  };
+  const cases = {
+    '00': null,
+    '0c ff': -1,
+    '18 0500000000000000': 5,
+    '18 0100000000002000': 2n ** 53n + 1n,
+    '20 02 f9ffffff': -0.07,
+    '24 00 0100000000002000': 2n ** 53n + 1n,
+    '2c ffffffff': new Date('1969-12-31'),
+    '30 ffffffffffffffff': new Date(-1),
+    '38 0000c03f': 1.5,
+    '3c 02000000 00ff': Uint8Array.of(0, 255),
+    '40 02000000 c3a9': 'é',
+    '44 60e3160000000000': '00:00:01.5',
+    '03 02 000103 04 0578': [true, 'x'],
+    '02 02 0001 010002 08 04': { ['__proto__']: true, a: false },
+  };
+  deepStrictEqual(await valuesOf(Object.keys(cases)), Object.values(cases));
+  const third = '24 12 5555218de63ca004';
+  await rejects(valuesOf([third]), 'column "v.value" holds 0.333333333333333333', "decimals: 'string'");
+  const exact = { decimals: 'string', timestamps: 'bigint' };
+  deepStrictEqual(await valuesOf([third, '48 0100000000000000'], exact), ['0.333333333333333333', 1n]);
+  for (const damaged of ['18 05', '03 02 0001', '02 01 07 0001 00', 'fc'])
+    await rejects(valuesOf([damaged]), 'is damaged');
+});
+
+test('a shredded variant keeps its bytes, its names, and a missing field apart from null', async () => {
+  const field = (name) => [group(name, 'REQUIRED', 2), bytesColumn('value'), bytesColumn('typed_value')];
+  const fields = [bytesColumn('value'), group('typed_value', 'OPTIONAL', 2), ...field('a'), ...field('value')];
+  const data = [
+    { typed_value: { a: { typed_value: Uint8Array.of(4) }, value: {} } },
+    { typed_value: { a: { value: hex('00') }, value: { value: hex('0c 07') } }, value: hex('02 01 00 0001 04') },
+    { value: hex('08') },
+  ].map((row) => ({ metadata: NAMES, ...row }));
+  deepStrictEqual(await read(variantFile(fields, 2, data), { format }), [
+    { v: { a: Uint8Array.of(4) } },
+    { v: { ['__proto__']: true, a: null, value: 7 } },
+    { v: false },
+  ]);
+});
+
+test('a footer may leave its total of rows at 0, but not give a wrong one', async () => {
+  const withTotal = (total) =>
+    withFooter(foreign({ columnData: [{ name: 'a', data: [1, 2] }] }), (metadata) => (metadata.num_rows = total));
+  deepStrictEqual(await read(withTotal(0n), { format }), [{ a: 1 }, { a: 2 }]);
+  await rejects(read(withTotal(3n), { format }), 'footer');
+});
+
+test("Spark 2's dates are Julian, and those of later versions are not", async () => {
+  const columnData = [{ name: 'at', data: [new Date('1000-01-06T10:00Z')] }];
+  for (const [value, at] of Object.entries({ '2.4.8': '1000-01-01T10:00Z', '3.0.0': '1000-01-06T10:00Z' })) {
+    const path = foreign({ columnData, kvMetadata: [{ key: 'org.apache.spark.version', value }] });
+    deepStrictEqual(await read(path, { format }), [{ at: new Date(at) }]);
+  }
 });
 
 test.run();

@@ -96,6 +96,21 @@ test('its Parquet reads right in every layout', async ({ sc, theirs }) => {
   ]);
 });
 
+test('its Julian dates, variants and large LZ4 pages read right', async ({ sc, theirs }) => {
+  const variants = [{ a: 5e9, value: [1.5, null] }, { a: null }, {}, 'x', { a: 1 }];
+  const [local, long] = [new Date('1000-01-01'), new TextEncoder().encode('ab'.repeat(200_000))];
+  const rows = ['0001-01-01', '1000-02-28', '1000-03-01', '1582-10-04', '1582-10-15'].map((day, i) => ({
+    day: new Date(day),
+    moment: new Date(day),
+    local,
+    long,
+    variant: variants[i],
+  }));
+  deepStrictEqual(await sc.parquetFile(theirs('rare')).collect(), [...rows, ...rows]);
+  const exact = await sc.parquetFile(theirs('rare'), { columns: ['moment'], timestamps: 'bigint' }).first();
+  deepStrictEqual(exact, { moment: BigInt(Date.parse('0001-01-01')) * 1_000_000n });
+});
+
 test('its SequenceFiles, CSV and JSON read right, and what cannot is named', async ({ sc, theirs }) => {
   assert.is(firstDifference(await sc.sequenceFile(theirs('sequence'), 7).collect(), PAIRS), undefined);
   for (const rows of [

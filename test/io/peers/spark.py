@@ -68,6 +68,18 @@ rows.write.options(**small, **{"parquet.writer.version": "v2"}).parquet("theirs/
 spark.conf.set("spark.sql.parquet.writeLegacyFormat", True)
 rows.write.parquet("theirs/parquet-legacy", compression="lz4")
 
+for mode in ("datetime", "int96"):
+    spark.conf.set(f"spark.sql.parquet.{mode}RebaseModeInWrite", "LEGACY")
+for unit in ("TIMESTAMP_MICROS", "INT96"):
+    spark.conf.set("spark.sql.parquet.outputTimestampType", unit)
+    # Hadoop cuts a page as large as this one's into several LZ4 chunks.
+    spark.sql("""
+      SELECT date(day) AS day, timestamp(day) AS moment, timestamp_ntz'1000-01-01' AS local,
+        binary(repeat('ab', 200000)) AS long, parse_json(json) AS variant
+      FROM VALUES ('0001-01-01', '{"a":5000000000,"value":[1.5,null]}'), ('1000-02-28', '{"a":null}'),
+        ('1000-03-01', '{}'), ('1582-10-04', '"x"'), ('1582-10-15', '{"a":1}') t(day, json)
+    """).coalesce(1).write.parquet(f"theirs/rare/{unit}", compression="lz4")
+
 places = spark.sql("SELECT * FROM VALUES (1, 2024, 'a/b:c'), (2, NULL, 'd e%') t(id, year, city)")
 places.coalesce(1).write.partitionBy("year", "city").parquet("theirs/hive", compression="gzip")
 

@@ -1,8 +1,18 @@
 import type { CompressionCodec } from 'hyparquet';
+import { lz4 } from '../../codecs/hadoop-blocks.ts';
 import { lz4Decompress, snappyDecompress } from '../../codecs/raw-blocks.ts';
 import { orDamaged, reading } from './library.ts';
 
 type Decompress = (stored: Uint8Array, size: number) => Uint8Array | undefined;
+
+/** parquet-java frames this codec as Hadoop does, and other writers have not framed it at all. */
+const framedOrRawLz4: Decompress = (stored, size) => {
+  try {
+    return lz4.decompress(stored);
+  } catch {
+    return lz4Decompress(stored, size);
+  }
+};
 
 const DECOMPRESSORS: Partial<Record<CompressionCodec, Decompress>> = {
   UNCOMPRESSED: (stored) => stored,
@@ -10,7 +20,7 @@ const DECOMPRESSORS: Partial<Record<CompressionCodec, Decompress>> = {
   GZIP: (stored) => reading.codecs.gzip.decompress(stored),
   ZSTD: (stored) => reading.codecs.zstd.decompress(stored),
   LZ4_RAW: lz4Decompress,
-  LZ4: (stored, size) => reading.decompressLz4(stored, size),
+  LZ4: framedOrRawLz4,
   BROTLI: (stored, size) => reading.decompressBrotli(stored, size),
 };
 

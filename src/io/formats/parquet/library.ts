@@ -6,20 +6,19 @@ import type { Codec } from '../../codecs/codec.ts';
 import { CODECS } from '../../codecs/table.ts';
 
 async function importReading() {
-  const [metadata, column, delta, encoding, alp, variant, convert, compressors, gzip, zstd] = await Promise.all([
+  const [metadata, column, delta, encoding, alp, convert, compressors, gzip, zstd] = await Promise.all([
     import('hyparquet/src/metadata.js'),
     import('hyparquet/src/column.js'),
     import('hyparquet/src/delta.js'),
     import('hyparquet/src/encoding.js'),
     import('hyparquet/src/alp.js'),
-    import('hyparquet/src/variant.js'),
     import('hyparquet/src/convert.js'),
     import('hyparquet-compressors'),
     CODECS.gzip.load(),
     CODECS.zstd.load(),
   ]);
   const codecs: Record<'gzip' | 'zstd', Codec> = { gzip, zstd };
-  return { ...metadata, ...column, ...delta, ...encoding, ...alp, ...variant, ...convert, ...compressors, codecs };
+  return { ...metadata, ...column, ...delta, ...encoding, ...alp, ...convert, ...compressors, codecs };
 }
 
 export type ByteWriter = Writers.ByteWriter;

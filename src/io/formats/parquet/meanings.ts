@@ -7,6 +7,7 @@ import { type Address, kernels, memory } from '../../../kernels/kernels.ts';
 import { viewOf } from '../cursor.ts';
 import { narrowed } from '../longs.ts';
 import { repairedText } from '../utf8.ts';
+import { type Calendars, julianShift } from './calendar.ts';
 import { decimalText, DOUBLE_DIGITS, unscaledOf } from './decimals.ts';
 import { widthOf } from './encodings.ts';
 import { reading } from './library.ts';
@@ -113,49 +114,58 @@ function bigintReader({ type }: SchemaElement): (view: DataView, at: Address, si
   };
 }
 
-function decimal(element: SchemaElement, scale: number, { decimals }: ValueOptions): Decode {
+export function decimalValue(unscaled: bigint, scale: number, { decimals }: ValueOptions): number | bigint | string {
+  if (scale === 0 && decimals === undefined) return narrowed(unscaled);
+  const text = decimalText(unscaled, scale);
+  if (decimals === 'string') return text;
+  const number = Number(text);
+  if (decimals === 'number' || text.length <= DOUBLE_DIGITS || unscaledOf(String(number), scale) === unscaled)
+    return number;
+  throw new Inexact(
+    `holds ${text}, which has more digits than a number. Pass decimals: 'string' to keep them, or 'number' to round.`,
+  );
+}
+
+function decimal(element: SchemaElement, scale: number, options: ValueOptions): Decode {
   const unscaledAt = bigintReader(element);
-  const slowly = each(element, (...place) => {
-    const unscaled = unscaledAt(...place);
-    if (scale === 0 && decimals === undefined) return narrowed(unscaled);
-    const text = decimalText(unscaled, scale);
-    if (decimals === 'string') return text;
-    const number = Number(text);
-    if (decimals === 'number' || text.length <= DOUBLE_DIGITS || unscaledOf(String(number), scale) === unscaled)
-      return number;
-    throw new Inexact(
-      `holds ${text}, which has more digits than a number. Pass decimals: 'string' to keep them, or 'number' to round.`,
-    );
-  });
-  if (decimals === 'string' || scale > MAX_EXACT_SCALE) return slowly;
+  const slowly = each(element, (...place) => decimalValue(unscaledAt(...place), scale, options));
+  if (options.decimals === 'string' || scale > MAX_EXACT_SCALE) return slowly;
   const divisor = Number(`1e${scale}`);
   return wholes(element, 10 ** DOUBLE_DIGITS, slowly, (unscaled) => unscaled / divisor);
 }
 
-function timestamp(element: SchemaElement, unit: Unit, { timestamps }: ValueOptions): Meaning {
+export const millisOf = (nanos: bigint): number => Number(nanos / NANOS.MILLIS) - Number(nanos % NANOS.MILLIS < 0n);
+
+const julianMillis = (millis: number): number => julianShift(Math.floor(millis / DAY_MILLIS)) * DAY_MILLIS;
+
+const fromJulian = (millis: number): Date => new Date(millis + julianMillis(millis));
+
+function timestamp(element: SchemaElement, unit: Unit, { timestamps }: ValueOptions, isJulian: boolean): Meaning {
   const nanosAt = (view: DataView, at: Address): bigint =>
     view.getBigInt64(at, true) * NANOS[unit] +
     (element.type === 'INT96'
       ? (BigInt(view.getInt32(at + 8, true)) - JULIAN_1970) * BigInt(DAY_MILLIS) * NANOS.MILLIS
       : 0n);
-  if (timestamps === 'bigint') return { decode: each(element, nanosAt) };
-  const slowly = each(element, (view, at) => {
-    const nanos = nanosAt(view, at);
-    return Number(nanos / NANOS.MILLIS) - Number(nanos % NANOS.MILLIS < 0n);
-  });
+  if (timestamps === 'bigint') {
+    const shifted = (nanos: bigint): bigint => nanos + BigInt(julianMillis(millisOf(nanos))) * NANOS.MILLIS;
+    return { decode: each(element, isJulian ? (view, at) => shifted(nanosAt(view, at)) : nanosAt) };
+  }
+  const slowly = each(element, (view, at) => millisOf(nanosAt(view, at)));
   const perMilli = Number(NANOS.MILLIS / NANOS[unit]);
-  const millisOf = (units: number): number => (units - (units % perMilli)) / perMilli - Number(units % perMilli < 0);
-  return { decode: wholes(element, Number.MAX_SAFE_INTEGER, slowly, millisOf), build: toDate };
+  const floored = (units: number): number => (units - (units % perMilli)) / perMilli - Number(units % perMilli < 0);
+  return { decode: wholes(element, Number.MAX_SAFE_INTEGER, slowly, floored), build: isJulian ? fromJulian : toDate };
+}
+
+export function timeText(nanos: bigint): string {
+  const [seconds, fraction] = decimalText(nanos, 9).split('.');
+  const parts = [Number(seconds) / 3600, (Number(seconds) / 60) % 60, Number(seconds) % 60];
+  const clock = parts.map((part) => String(Math.floor(part)).padStart(2, '0')).join(':');
+  return `${clock}.${fraction}`.replace(/\.?0*$/, '');
 }
 
 function timeOfDay(element: SchemaElement, unit: Unit): Decode {
   const unitsAt = bigintReader(element);
-  return each(element, (...place) => {
-    const [seconds, fraction] = decimalText(unitsAt(...place) * NANOS[unit], 9).split('.');
-    const parts = [Number(seconds) / 3600, (Number(seconds) / 60) % 60, Number(seconds) % 60];
-    const clock = parts.map((part) => String(Math.floor(part)).padStart(2, '0')).join(':');
-    return `${clock}.${fraction}`.replace(/\.?0*$/, '');
-  });
+  return each(element, (...place) => timeText(unitsAt(...place) * NANOS[unit]));
 }
 
 function interval(bytes: Uint8Array): object {
@@ -163,7 +173,7 @@ function interval(bytes: Uint8Array): object {
   return { months, days, milliseconds };
 }
 
-function byPhysicalType(element: SchemaElement, isUnsigned: boolean, options: ValueOptions): Meaning {
+function byPhysicalType(element: SchemaElement, isUnsigned: boolean, options: ValueOptions & Calendars): Meaning {
   switch (element.type) {
     case 'BOOLEAN':
       return { decode: (data) => ({ kind: 'boolean', data }) };
@@ -174,7 +184,7 @@ function byPhysicalType(element: SchemaElement, isUnsigned: boolean, options: Va
       return { decode: isUnsigned ? slowly : wholes(element, Number.MAX_SAFE_INTEGER, slowly) };
     }
     case 'INT96':
-      return timestamp(element, 'NANOS', options);
+      return timestamp(element, 'NANOS', options, options.isInt96Julian);
     case 'FLOAT':
       return { decode: widened(Float32Array, 4) };
     case 'DOUBLE':
@@ -185,7 +195,7 @@ function byPhysicalType(element: SchemaElement, isUnsigned: boolean, options: Va
 }
 
 /** A type that is unknown, or does not suit its storage, gives the values as they are stored. */
-export function meaningOf(element: SchemaElement, options: ValueOptions): Meaning {
+export function meaningOf(element: SchemaElement, options: ValueOptions & Calendars): Meaning {
   const { type, logical_type: logical, converted_type: converted } = element;
   const [name, suffix] = (logical?.type ?? converted ?? '').split('_');
   const unit = (logical && 'unit' in logical ? logical.unit : suffix) as Unit;
@@ -197,9 +207,16 @@ export function meaningOf(element: SchemaElement, options: ValueOptions): Meanin
     return { decode: decimal(element, (logical?.type === 'DECIMAL' ? logical.scale : element.scale) ?? 0, options) };
   }
   if (name === 'DATE' && type === 'INT32') {
-    return { decode: numbers((view, at) => view.getInt32(at, true) * DAY_MILLIS, 4), build: toDate };
+    return {
+      decode: numbers((view, at) => view.getInt32(at, true) * DAY_MILLIS, 4),
+      build: options.isJulian ? fromJulian : toDate,
+    };
   }
-  if (name === 'TIMESTAMP' && type === 'INT64') return timestamp(element, unit, options);
+  if (name === 'TIMESTAMP' && type === 'INT64') {
+    // Spark never had timestamps without a zone in the Julian calendar.
+    const isLocal = logical?.type === 'TIMESTAMP' && !logical.isAdjustedToUTC;
+    return timestamp(element, unit, options, options.isJulian && !isLocal);
+  }
   if (name === 'TIME' && isWhole) return { decode: timeOfDay(element, unit) };
   if (name === 'UUID' && fixedBytes === 16) {
     return { decode: each(element, (...place) => reading.DEFAULT_PARSERS.uuidFromBytes(bytesAt(...place))) };

@@ -5,8 +5,9 @@ import type { Column } from '../../../batch/column.ts';
 import type { Arena } from '../../../kernels/arena.ts';
 import { type Address, memory } from '../../../kernels/kernels.ts';
 import { type FieldReader, TOO_MANY } from './flat.ts';
-import { reading } from './library.ts';
+import type { ValueOptions } from './meanings.ts';
 import type { Page, PageReader } from './pages.ts';
+import { type StoredVariant, variantValue } from './variant.ts';
 
 /** Values are made this many at a time. */
 const STEP = 1024;
@@ -97,6 +98,7 @@ export class NestedReader implements FieldReader {
   constructor(
     root: SchemaTree,
     private readonly pages: readonly PageReader[],
+    private readonly options: ValueOptions,
   ) {
     this.row = this.field(root, [0, 0]);
   }
@@ -171,10 +173,21 @@ export class NestedReader implements FieldReader {
       return () => new Map(entries() as [unknown, unknown][]);
     }
     const names = children.map(({ element }) => element.name);
+    const firstLeaf = this.leaves.length;
     const object = objectMaker(
       names,
       children.map((child) => this.field(child, levels)),
     );
-    return annotation === 'VARIANT' ? () => reading.decodeVariantColumn(object()) ?? null : object;
+    if (annotation !== 'VARIANT') return object;
+    const own = this.leaves.slice(firstLeaf);
+    const { pages } = own.find((leaf) => leaf.pages.leaf.element.name === 'value') ?? own[0];
+    return () => {
+      const stored = object() as StoredVariant;
+      try {
+        return variantValue(stored, this.options);
+      } catch (cause) {
+        throw pages.explained(cause);
+      }
+    };
   }
 }

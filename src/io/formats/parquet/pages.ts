@@ -77,9 +77,14 @@ export class PageReader {
         if (page && page.entries > 0) return page;
       }
     } catch (cause) {
-      if (cause instanceof Inexact) throw new Error(`column ${preview(this.leaf.name)} ${cause.message}`, { cause });
-      throw this.damaged((cause as Error).message.replace(/\.$/, ''), cause);
+      throw this.explained(cause);
     }
+  }
+
+  /** What decoding has thrown, with its place. */
+  explained(cause: unknown): Error {
+    if (cause instanceof Inexact) return new Error(`column ${preview(this.leaf.name)} ${cause.message}`, { cause });
+    return this.damaged((cause as Error).message.replace(/\.$/, ''), cause);
   }
 
   /** `count` of a page's values, from `first` on. */

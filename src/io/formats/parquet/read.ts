@@ -7,6 +7,7 @@ import { preview } from '../../../values/preview.ts';
 import type { Reading } from '../../bytes/reading.ts';
 import type { Input } from '../format.ts';
 import { COLUMN_BATCH_ROWS, recordOf } from '../record.ts';
+import { calendarsOf } from './calendar.ts';
 import { canDecompress } from './decompress.ts';
 import { directoryColumn, type ParquetFile } from './directories.ts';
 import { damagedFooter, MAGIC, RangeReader, readFooter } from './file.ts';
@@ -30,6 +31,7 @@ interface Group {
 }
 
 function fieldsOf(metadata: FileMetaData, options: ValueOptions): Field[] {
+  const how = { ...options, ...calendarsOf(metadata) };
   let count = 0;
   function leavesOf({ element, children, path }: SchemaTree, definition: number, repetition: number): Leaf[] {
     const maxRepetition = repetition + Number(element.repetition_type === 'REPEATED');
@@ -37,7 +39,7 @@ function fieldsOf(metadata: FileMetaData, options: ValueOptions): Field[] {
     if (children.length > 0) return children.flatMap((child) => leavesOf(child, maxDefinition, maxRepetition));
     if (!element.type || element.name === undefined) throw new Error('a column has no type');
     const name = path.join('.');
-    return [{ index: count++, name, element, maxDefinition, maxRepetition, ...meaningOf(element, options) }];
+    return [{ index: count++, name, element, maxDefinition, maxRepetition, ...meaningOf(element, how) }];
   }
   return reading.parquetSchema(metadata).children.map((node) => ({ node, leaves: leavesOf(node, 0, 0) }));
 }
@@ -74,7 +76,8 @@ function layoutOf(metadata: FileMetaData, footerStart: number, options: ValueOpt
     const leaves = fields.flatMap((field) => field.leaves);
     const filled = metadata.row_groups.filter((group) => group.num_rows !== 0n);
     const groups = filled.map((group) => groupOf(group, leaves, footerStart));
-    if (groups.reduce((sum, { rows }) => sum + rows, 0) !== Number(metadata.num_rows))
+    // Early versions of parquet-rs leave the total at 0.
+    if (![0, groups.reduce((sum, { rows }) => sum + rows, 0)].includes(Number(metadata.num_rows)))
       throw new Error('rows are missing');
     return { fields, groups };
   } catch (cause) {
@@ -113,7 +116,7 @@ export function* readParquet(input: Input): Reading<Batch> {
     const own = field.leaves.map((leaf) => new PageReader(leaf, input));
     pages.push(...own);
     const isFlat = field.node.children.length === 0 && own[0].leaf.maxRepetition === 0;
-    return isFlat ? new FlatReader(own[0]) : new NestedReader(field.node, own);
+    return isFlat ? new FlatReader(own[0]) : new NestedReader(field.node, own, input.options);
   });
   pages.sort((a, b) => a.leaf.index - b.leaf.index);
 
