@@ -1,15 +1,18 @@
-import { copyFile, cp, readFile, writeFile } from 'node:fs/promises';
+import { copyFile, cp, readFile, rm, writeFile } from 'node:fs/promises';
 import { defineConfig } from 'tsup';
+import { asCoreScript, globalProcess } from './scripts/core-script.js';
 import { oneCoreChunk } from './scripts/one-core-chunk.js';
 
 /** Loaded as packages, these CommonJS modules would add about 20 ms to the start of every thread. */
 const BUNDLED = { 'eslint-scope': 'LICENSE', esrecurse: 'esrecurse.js', estraverse: 'LICENSE.BSD' };
+/** The core script for Node also holds the other packages that every thread needs, so that one cache covers them. */
+const IN_CORE_SCRIPT = { ...BUNDLED, acorn: 'LICENSE', 'fastest-levenshtein': 'LICENSE.md' };
 
 async function copyAssets() {
   await copyFile('build/kernels.wasm', 'dist/kernels.wasm');
   await cp('src/ui/assets', 'dist/ui', { recursive: true });
   await cp('runtimes/spark/bridge', 'dist/spark-bridge', { recursive: true });
-  const notices = Object.entries(BUNDLED).map(async ([name, file]) => {
+  const notices = Object.entries(IN_CORE_SCRIPT).map(async ([name, file]) => {
     // esrecurse has its licence only in its first comment.
     const [licence] = (await readFile(`node_modules/${name}/${file}`, 'utf8')).split('*/');
     return `${name}\n\n${licence.replace('/*', '')}`;
@@ -24,27 +27,44 @@ const common = {
   silent: true,
   noExternal: Object.keys(BUNDLED),
 };
-const types = process.env.FERRO_BUILD_TYPES !== 'false' && { entry: { node: 'runtimes/node/index.ts' } };
+const types = process.env.FERRO_BUILD_TYPES !== 'false' && { entry: { node: 'src/index.ts' } };
+const forNode = {
+  ...common,
+  shims: true,
+  splitting: false,
+  noExternal: ['node:process'],
+  esbuildPlugins: [globalProcess],
+};
+const node = { node: 'runtimes/node/index.ts' };
 const launcher = { launcher: 'runtimes/cli/launcher.ts' };
+
+// The builds below run side by side, so none of them can clean.
+if (types) await rm('dist', { recursive: true, force: true });
 
 export default defineConfig([
   {
     ...common,
     format: 'esm',
     entry: {
-      node: 'runtimes/node/index.ts',
       deno: 'runtimes/deno/index.ts',
       bun: 'runtimes/bun/index.ts',
-      'node-executor': 'runtimes/node/executor.ts',
       'deno-executor': 'runtimes/deno/executor.ts',
       'bun-executor': 'runtimes/bun/executor.ts',
       'spark-executor': 'runtimes/spark/executor.ts',
     },
-    dts: types,
     esbuildPlugins: [oneCoreChunk],
     onSuccess: copyAssets,
   },
-  { ...common, format: 'cjs', entry: { node: 'runtimes/node/index.ts' }, shims: true, dts: types },
+  { ...forNode, format: 'esm', entry: node, dts: types },
+  { ...forNode, format: 'cjs', entry: { ...node, 'node-executor': 'runtimes/node/executor.ts' }, dts: types },
+  {
+    ...forNode,
+    format: 'cjs',
+    entry: { 'node-core': 'runtimes/node/core.ts' },
+    outExtension: () => ({ js: '.js' }),
+    noExternal: [...forNode.noExternal, ...Object.keys(IN_CORE_SCRIPT)],
+    plugins: [asCoreScript],
+  },
   // The command and the preloads are bundled apart, so that sharing code does not cut the library into more files.
   {
     ...common,

@@ -1,6 +1,7 @@
 import process from 'node:process';
 import { Inspector } from '../shared/inspector.ts';
-import { importFrom, toolsOf } from '../shared/modules.ts';
+import { importFrom } from '../shared/as-module.ts';
+import { toolsOf } from '../shared/modules.ts';
 import { v8Introspection } from '../shared/v8-introspection.ts';
 import { fitForCells } from './interactive.ts';
 import { followNodePath } from './node-path.ts';

@@ -1,6 +1,3 @@
-import './runtime.ts';
-import '../../src/index.ts';
-import { logDirectly, serveDriver } from '../shared/executor.ts';
+import { loadCore } from './load-core.ts';
 
-logDirectly();
-serveDriver();
+loadCore().serveLocally();

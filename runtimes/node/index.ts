@@ -1,3 +1,18 @@
-import './runtime.ts';
+// What `import` and `require` get on Node. Their types are those of src/index.ts.
+import { loadCore } from './load-core.ts';
 
-export * from '../../src/index.ts';
+export const {
+  AccumulatorV2,
+  HashPartitioner,
+  Partitioner,
+  RangePartitioner,
+  RDD,
+  SparkConf,
+  SparkContext,
+  SparkException,
+  SparkFiles,
+  StatCounter,
+  StatsCounter,
+  StorageLevel,
+  TaskContext,
+} = loadCore().library;

@@ -3,7 +3,7 @@
 import * as modules from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { assetPath } from '../shared/assets.ts';
-import { importFrom } from '../shared/modules.ts';
+import { importFrom } from '../shared/as-module.ts';
 import { loaderKind } from './loader-kind.ts';
 
 type Tsx = { register(): unknown };

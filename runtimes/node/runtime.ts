@@ -1,4 +1,6 @@
 import { installRuntime } from '../../src/runtime/runtime.ts';
+import { evaluateAs } from '../shared/as-module.ts';
+import { assetPath } from '../shared/assets.ts';
 import { compression } from '../shared/compression.ts';
 import { files } from '../shared/files.ts';
 import { host } from '../shared/host.ts';
@@ -6,6 +8,8 @@ import { processes } from '../shared/processes.ts';
 import { spark } from '../shared/spark.ts';
 import { threadWorkers } from '../shared/workers.ts';
 import { introspection } from './introspection.ts';
+
+let evaluate: ((code: string) => unknown) | undefined;
 
 installRuntime({
   name: 'node',
@@ -17,5 +21,7 @@ installRuntime({
   spark,
   // V8 copies shared memory word by word, and Buffer's fill is a memcpy.
   copyShared: (target, source) => void Buffer.prototype.fill.call(target, source),
-  workers: threadWorkers('node-executor.js'),
+  // Code that the core script evaluated itself could not use `import()`.
+  evaluate: (code) => (evaluate ??= evaluateAs(assetPath('node-core.js'), '(code) => (0, eval)(code)'))!(code),
+  workers: threadWorkers('node-executor.cjs'),
 });

@@ -5,7 +5,8 @@ import process from 'node:process';
 import { fileURLToPath } from 'node:url';
 import { isMainThread } from 'node:worker_threads';
 import type { ModuleTools } from '../../src/runtime/introspection.ts';
-import { importFrom, toolsOf } from '../shared/modules.ts';
+import { importFrom } from '../shared/as-module.ts';
+import { toolsOf } from '../shared/modules.ts';
 import { isTypeScript, loaderKind, withNamedExports } from './loader-kind.ts';
 import { hookImport, hookRequire } from './loader.ts';
 

@@ -1,5 +1,5 @@
 // The part of introspection that goes through `node:module`.
-import Module, { builtinModules, createRequire } from 'node:module';
+import { builtinModules, createRequire } from 'node:module';
 import { dirname, isAbsolute, resolve } from 'node:path';
 import process from 'node:process';
 import { pathToFileURL } from 'node:url';
@@ -52,13 +52,6 @@ export function moreBuiltinModules(): LoadedModule[] {
       return [];
     }
   });
-}
-
-/** `import()` as it would be inside `file`: the only way on Node 20 to resolve a specifier from another module. */
-export function importFrom(file: string): ModuleTools['import'] {
-  const module = new Module(file) as Module & { _compile(code: string, file: string): void };
-  module._compile('module.exports = (specifier, options) => import(specifier, options);', file);
-  return module.exports;
 }
 
 export function toolsOf(file: string, importer: (file: string) => ModuleTools['import']): ModuleTools {

@@ -6,10 +6,11 @@ import { isMainThread } from 'node:worker_threads';
 if (isMainThread) {
   const { supervise } = await import('./executor/supervisor.ts');
   supervise(new URL(import.meta.url), Number(process.env.FERRO_HEAP_BYTES));
-} else {
-  if ('Bun' in globalThis) await import('../bun/runtime.ts');
-  else if ('Deno' in globalThis) await import('../deno/runtime.ts');
-  else await import('../node/runtime.ts');
+} else if ('Bun' in globalThis || 'Deno' in globalThis) {
+  await ('Bun' in globalThis ? import('../bun/runtime.ts') : import('../deno/runtime.ts'));
   const { serveSpark } = await import('./executor/serve.ts');
   void serveSpark();
+} else {
+  const { loadCore } = await import('../node/load-core.ts');
+  void loadCore().serveSpark();
 }

@@ -1,4 +1,5 @@
 import type { Class } from '../codec/class-registry.ts';
+import { runtime } from '../runtime/runtime.ts';
 import { provenances, type Binding } from './bindings.ts';
 import { localName, SUPERCLASS, type FunctionPart } from './captured.ts';
 
@@ -29,7 +30,8 @@ function factoryOf({ source, code = source, isMethod, strict, site, cells }: Fun
   if (cached?.header === header && cached.code === code) return cached.factory;
   const setter = `ferro$values=>{${names.map((name, i) => `${name}=ferro$values[${i}];`).join('')}}`;
   const text = isMethod ? `{\n${code}\n}` : `\n${code}\n`;
-  const factory: Factory = (0, eval)(`${header}${text},${setter}]})\n//# sourceURL=${site}`);
+  const evaluate = runtime.evaluate ?? eval;
+  const factory = evaluate(`${header}${text},${setter}]})\n//# sourceURL=${site}`) as Factory;
   if (factories.size === MAX_CACHED) factories.clear();
   factories.set(site, { header, code, factory });
   return factory;

@@ -18,6 +18,8 @@ export interface Runtime {
   readonly spark: SparkLoader;
   /** `target.set(source)` for arrays of one length, where the runtime has a faster way to or from shared memory. */
   readonly copyShared?: (target: Uint8Array, source: Uint8Array) => void;
+  /** An indirect `eval` for users' functions, where the engine's own would not do. */
+  readonly evaluate?: (code: string) => unknown;
 }
 
 /** The adapter of this thread. The package's entry points install it before anything else runs. */

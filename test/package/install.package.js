@@ -1,7 +1,7 @@
 // Installs the package outside the checkout, and uses it as a stranger would.
-import { equal, match, notEqual } from 'node:assert/strict';
+import { deepEqual, equal, match, notDeepEqual, notEqual, ok } from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -60,10 +60,56 @@ test('Node runs it as an ES module and as CommonJS', () => {
   for (const file of ['count.mjs', 'count.cjs']) countsWords(app, 'node', file);
 });
 
+test('import and require give the same classes, and all that the types name', () => {
+  const program = `const required = require('ferro-rdd');
+    import('ferro-rdd').then((imported) =>
+      console.log(Object.keys(imported).filter((name) => imported[name] && imported[name] === required[name]).join()));`;
+  const declared = "import * as all from './src/index.ts'; console.log(Object.keys(all).join())";
+  const loaders = ['--import', 'tsx', '--import', './test/support/source.js', '--input-type=module'];
+  equal(run(app, 'node', '-e', program), run(root, 'node', ...loaders, '-e', declared));
+});
+
+test("Node's compiled form of the engine is kept, and is not used once it is damaged or the engine has changed", () => {
+  const installed = join(app, 'node_modules', 'ferro-rdd');
+  const directory = join(installed, 'node_modules', '.cache');
+  countsWords(app, 'node', 'count.mjs');
+  const cache = join(directory, ...readdirSync(directory));
+  const kept = readFileSync(cache);
+  countsWords(app, 'node', 'count.mjs');
+  deepEqual(readFileSync(cache), kept);
+  for (const damaged of [Buffer.alloc(0), kept.subarray(0, 1000), Buffer.from(kept).fill(7, 5000, 6000)]) {
+    writeFileSync(cache, damaged);
+    countsWords(app, 'node', 'count.mjs');
+    notDeepEqual(readFileSync(cache), damaged);
+  }
+
+  // V8 itself compares only the lengths of the two.
+  const core = join(installed, 'dist', 'node-core.js');
+  const original = readFileSync(core, 'latin1');
+  writeFileSync(core, original.replaceAll('"MEMORY_ONLY"', '"MEMORY_EDIT"').replaceAll('MEMORY_ONLY ', 'MEMORY_EDIT '));
+  const names = run(app, 'node', '-p', "Object.keys(require('ferro-rdd').StorageLevel).join()");
+  writeFileSync(core, original);
+  match(names, /MEMORY_EDIT/);
+});
+
+test('Node runs it where the compiled form cannot be kept, or is not wanted', () => {
+  const directory = join(app, 'node_modules', 'ferro-rdd', 'node_modules', '.cache');
+  rmSync(directory, { recursive: true });
+  countsWords(app, 'env', 'NODE_DISABLE_COMPILE_CACHE=1', 'node', 'count.mjs');
+  ok(!existsSync(directory));
+  // Unlike a mode, a file in the way also stops root.
+  writeFileSync(directory, '');
+  countsWords(app, 'node', 'count.mjs');
+  rmSync(directory);
+});
+
+test('it works in a context of its own, as under Jest', () => countsWords(app, 'node', 'guest.cjs'));
+
 test('Deno runs it with three permissions, and names them all when one is missing', () => {
   const needed = ['--allow-read', '--allow-env', '--allow-sys'];
   const deno = (flags) => [binary('deno'), 'run', '--no-prompt', ...flags, 'count.mjs'];
   countsWords(app, ...deno(needed));
+  countsWords(app, ...deno(needed).with(-1, 'count.cjs'));
   for (const missing of needed) {
     const { status, stderr } = attempt(app, ...deno(needed.filter((flag) => flag !== missing)));
     notEqual(status, 0);
