@@ -3,7 +3,7 @@ import { mkdtempSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import process from 'node:process';
-import { size } from '../../src/settings/parsers.ts';
+import { setting } from '../../src/settings/settings.ts';
 import { onExit } from '../shared/exit.ts';
 import { installedPackage, linkModule, linkPackage, ownPackage, SOURCE_FILE, type Libraries } from './libraries.ts';
 import { say, SubmitError, withoutCredentials } from './messages.ts';
@@ -82,7 +82,7 @@ async function commandFor(request: Request, settings: Map<string, Property>, sta
 
   const { libraries, modules } = await gatherLibraries(request, staging);
   const program = programOf(runtime, directory);
-  if (app && settings.get('spark.submit.deployMode')?.value === 'cluster') {
+  if (app && setting(valuesOf(settings), 'spark.submit.deployMode') === 'cluster') {
     const submission = { app, args, runtime, mainExport, modules, settings: valuesOf(settings) };
     const env = { FERRO_SUBMISSION: JSON.stringify(submission) };
     const script = join(ownPackage(), 'dist', 'ferro-cluster.js');
@@ -105,8 +105,8 @@ async function commandFor(request: Request, settings: Map<string, Property>, sta
   }
   set('ferro.modules', modules.join(), '--modules');
 
-  const memory = settings.get('spark.driver.memory');
-  const heapMebibytes = memory && Math.ceil(size('m').parse(memory.value)! / 2 ** 20);
+  const memory = setting(valuesOf(settings), 'spark.driver.memory');
+  const heapMebibytes = memory && Math.ceil(memory / 2 ** 20);
   const sources = app ? [app, ...modules.filter((path) => SOURCE_FILE.test(path))] : undefined;
   const { flags, env } = STARTS[runtime]({ directory, sources, library, libraries, staging, heapMebibytes });
   const script = !app

@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import process from 'node:process';
 import { isatty } from 'node:tty';
+import { PARENT_JVM } from '../spark/descriptors.ts';
 import { SubmitError } from './messages.ts';
 import type { Command, Prepared } from './prepare.ts';
 
@@ -56,7 +57,7 @@ export async function start(
 /** Runs the command in place of this process: it gets the signals, and this process ends as it does. */
 export async function become({ command, cleanUp }: Prepared): Promise<void> {
   // In cluster mode, the JVM that has started this process talks to the driver on stdin and descriptor 4.
-  const starting = start(command, process.env.FERRO_PARENT_JVM ? [0, 1, 2, 'ignore', 4] : 'inherit');
+  const starting = start(command, process.env[PARENT_JVM] ? [0, 1, 2, 'ignore', 4] : 'inherit');
   const listeners = PASSED_ON.map((signal) => {
     const passOn = (): void => {
       // A key pressed in the terminal has signalled the whole process group.

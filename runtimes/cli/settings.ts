@@ -1,20 +1,12 @@
-import { integer, oneOf, size, type Parser } from '../../src/settings/parsers.ts';
-import { checkSetting } from '../../src/settings/settings.ts';
+import { integer } from '../../src/settings/parsers.ts';
+import { checkSetting, setting } from '../../src/settings/settings.ts';
 import { Secrets } from '../../src/ui/secrets.ts';
 import { CLUSTER_FLAGS, isLocal } from './flags.ts';
 import { reasonOf, say, SubmitError } from './messages.ts';
 import { defaultsFile, readProperties, type Property } from './properties.ts';
 import type { Request } from './request.ts';
 
-/** The keys that `ferro` itself acts on, or that Spark would refuse only after it has started. */
-const CHECKED: Record<string, Parser<unknown>> = {
-  'spark.submit.deployMode': { ...oneOf(['client', 'cluster']), parse: (mode) => /^(client|cluster)$/.exec(mode)?.[0] },
-  'spark.driver.memory': size('m'),
-  'spark.driver.cores': integer(1),
-  'spark.executor.cores': integer(1),
-  'spark.executor.instances': integer(1),
-  'spark.cores.max': integer(1),
-};
+const CORES = integer(1);
 
 /** `ferro`'s own defaults, then the properties files, and then what was asked for. */
 export function mergeSettings(
@@ -46,15 +38,15 @@ function check({ key, value, place }: Property): void {
   } catch (cause) {
     throw new SubmitError(`${place}: ${reasonOf(cause)}`, { cause });
   }
-  if (Object.hasOwn(CHECKED, key) && CHECKED[key].parse(value) === undefined) {
-    throw new SubmitError(`${place}: ${key} must be ${CHECKED[key].expects}, but it is ${JSON.stringify(value)}.`);
-  }
+  // Only Spark reads it, and would refuse it much later.
+  if (key === 'spark.driver.cores' && CORES.parse(value) === undefined)
+    throw new SubmitError(`${place}: ${key} must be ${CORES.expects}, but it is ${JSON.stringify(value)}.`);
 }
 
 /** Refuses a deploy mode that cannot work, and names each flag that has no effect. */
 export function checkPlacement(settings: Map<string, Property>, isShell: boolean): void {
-  const master = settings.get('spark.master')?.value ?? 'local[*]';
-  const deployMode = settings.get('spark.submit.deployMode')?.value ?? 'client';
+  const values = valuesOf(settings);
+  const [master, deployMode] = [setting(values, 'spark.master'), setting(values, 'spark.submit.deployMode')];
   if (deployMode === 'cluster' && isShell) throw new SubmitError('A shell runs here. Use --deploy-mode client.');
   if (deployMode === 'cluster' && isLocal(master)) {
     throw new SubmitError(

@@ -6,7 +6,7 @@ import { homedir, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import process from 'node:process';
 import { assetPath } from '../shared/assets.ts';
-import type { Installation } from './installation.ts';
+import { environmentFor, type Installation } from './installation.ts';
 
 /** The path of the jar. Compiling takes some seconds, once for each Spark. */
 export async function bridgeJar(spark: Installation): Promise<string> {
@@ -38,7 +38,7 @@ export async function bridgeJar(spark: Installation): Promise<string> {
 
 /** Runs a class among Spark's jars, and `jar`, to its end. */
 export function runClass(
-  { home }: Installation,
+  spark: Installation,
   command: readonly string[],
   jar?: string,
   input?: Uint8Array,
@@ -47,13 +47,12 @@ export function runClass(
   // So short a run does not repay Java's optimising compiler.
   const options = `${JAVA_TOOL_OPTIONS} -XX:TieredStopAtLevel=1`;
   const env = {
-    ...process.env,
-    SPARK_HOME: home,
+    ...environmentFor(spark),
     JAVA_TOOL_OPTIONS: options,
     ...(jar && { SPARK_DIST_CLASSPATH: [jar, process.env.SPARK_DIST_CLASSPATH ?? []].flat().join(':') }),
   };
   return new Promise((resolve, reject) => {
-    const child = execFile(join(home, 'bin', 'spark-class'), command, { env }, (error, stdout, stderr) =>
+    const child = execFile(join(spark.home, 'bin', 'spark-class'), command, { env }, (error, stdout, stderr) =>
       error ? reject(new Error(`${stdout}${stderr}`.trim() || error.message)) : resolve(),
     );
     // A failure is reported above.

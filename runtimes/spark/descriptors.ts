@@ -1,5 +1,8 @@
 import { closeSync, openSync } from 'node:fs';
 
+/** Set for a driver that a JVM has started, under `--deploy-mode cluster`. */
+export const PARENT_JVM = 'FERRO_PARENT_JVM';
+
 /** Where the bridge puts the pipes of a process that it starts. */
 export const INPUT_DESCRIPTOR = 3;
 export const OUTPUT_DESCRIPTOR = 4;

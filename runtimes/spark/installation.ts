@@ -52,6 +52,13 @@ function pysparkOf(python: string): Promise<string | undefined> {
   });
 }
 
+/** For Spark's scripts. Outside a UTF-8 locale, as in many containers, Java knows only ASCII in paths and arguments. */
+export function environmentFor({ home }: Installation): NodeJS.ProcessEnv {
+  const { LC_ALL, LC_CTYPE, LANG } = process.env;
+  const lacksUtf8 = process.platform === 'linux' && !/utf-?8/i.test(LC_ALL || LC_CTYPE || LANG || '');
+  return { ...process.env, SPARK_HOME: home, ...(lacksUtf8 && { [LC_ALL ? 'LC_ALL' : 'LC_CTYPE']: 'C.UTF-8' }) };
+}
+
 /** Refuses a master that this Spark has no support for. */
 export function checkMaster({ home, jars }: Installation, master: string): void {
   if (!master.startsWith('mesos://') || jars.some((jar) => jar.startsWith('spark-mesos'))) return;

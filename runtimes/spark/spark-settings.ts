@@ -3,9 +3,9 @@ import { setting, type Settings } from '../../src/settings/settings.ts';
 import { isLeftToSpark } from '../../src/ui/event-log/format.ts';
 
 /** These mean something to ferro-rdd, which has acted on them. */
-const OURS = /^spark\.(files|home|log\.level|ui\.(enabled|port|showConsoleProgress))$/;
-/** Every user of a machine can read a command line. */
-const SECRET = /secret|password|token|credential|access[._]?key|account\.key/i;
+const OURS = /^spark\.(files|home|log\.level|submit\.deployMode|ui\.(enabled|port|showConsoleProgress))$/;
+/** The default, since a user's own pattern could match what spark-submit has to see. */
+const SECRET = setting({}, 'spark.redaction.regex');
 
 /** Where neither the user nor `spark-defaults.conf` says otherwise. */
 export const DEFAULTS = {
@@ -26,10 +26,25 @@ export function settingsForSpark(settings: Settings): Record<string, string> {
   return { ...Object.fromEntries(entries), 'spark.ui.showConsoleProgress': 'false' };
 }
 
-/** The options of spark-submit. Secrets are left out; the driver's JVM gets those through its channel. */
+/** Every user of a machine can read a command line. */
+export const isSecret = (key: string): boolean => SECRET.test(key);
+
+/** spark-submit sees to these, and knows better where their files are afterwards. */
+export const isRewritten = (key: string): boolean => /^spark\.(master|jars|archives|submit\.)/.test(key);
+
+/** Spark's scripts drop carriage returns, and Java decodes its arguments by the locale. */
+export const survivesCommandLine = (key: string, value: string): boolean =>
+  !isSecret(key) && /^[ -~]*$/.test(key + value);
+
+/** The options of spark-submit, without the secrets. */
 export function submitOptions(sparkSettings: Settings, deployMode: 'client' | 'cluster'): string[] {
-  // spark-submit itself makes the driver's pod, and has to name Kubernetes's secrets for that.
-  const isNeeded = (key: string): boolean => deployMode === 'cluster' && key.startsWith('spark.kubernetes.');
-  const shown = Object.entries(sparkSettings).filter(([key]) => !SECRET.test(key) || isNeeded(key));
+  const shown = Object.entries(sparkSettings).filter(([key]) => !isSecret(key));
   return [...shown.flatMap(([key, value]) => ['--conf', `${key}=${value}`]), '--deploy-mode', deployMode];
 }
+
+/** They are this machine's, and the driver will have another. */
+export const withoutAddresses = (settings: Settings): Record<string, string> =>
+  Object.fromEntries(Object.entries(settings).filter(([key]) => !/^spark\.driver\.(host|bindAddress)$/.test(key)));
+
+/** Fit for JSON and for a Java properties file, in any locale. */
+export const unicodeEscape = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;

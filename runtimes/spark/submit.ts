@@ -1,37 +1,28 @@
 // `ferro submit --deploy-mode cluster`: the driver runs on the cluster too, as a child of bridge/ClusterDriver.scala.
 import { spawn } from 'node:child_process';
-import { copyFileSync, mkdtempSync, rmSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import process from 'node:process';
 import { createInterface } from 'node:readline';
-import { schemeOf } from '../../src/io/file-systems/paths.ts';
-import type { Runtime } from '../../src/runtime/runtime.ts';
+import { flag } from '../../src/settings/parsers.ts';
 import { setting, type Settings } from '../../src/settings/settings.ts';
 import { bridgeJar, runClass } from './bridge-jar.ts';
-import { checkMaster, findSpark, type Installation } from './installation.ts';
+import { checkMaster, environmentFor, findSpark, type Installation } from './installation.ts';
 import { serveJars } from './jar-server.ts';
-import { PARENT_JVM } from './jvm.ts';
-import { denoConfiguration, type Launch, launchOf, shipped } from './launch.ts';
-import { Shipper } from './shipping/shipper.ts';
-import { settingsForSpark, submitOptions } from './spark-settings.ts';
+import { manifestOf, type Submission } from './shipping/program.ts';
+import { isSecret, settingsForSpark, submitOptions, unicodeEscape, withoutAddresses } from './spark-settings.ts';
 import { encodeMessage } from './wire.ts';
 
-export interface Submission {
-  /** Paths are absolute. */
-  readonly app: string;
-  readonly args: readonly string[];
-  readonly runtime: Runtime['name'];
-  readonly settings: Settings;
-  readonly modules: readonly string[];
-  readonly mainExport?: string;
-}
+/** How a driver has ended is read from spark-submit's log, which the installation's own settings may silence. */
+const DEFAULT_LOGGING = '-Dlog4j2.configurationFile=classpath:org/apache/spark/log4j2-defaults.properties';
+
+/** Runs spark-submit, and gives its exit code. `onLine` gets its log. */
+type Submit = (settings: Settings, jar: string, onLine?: (line: string) => unknown) => Promise<number>;
 
 /** Gives the exit code once the driver has ended: 0 if it succeeded. */
 export async function submitToCluster(submission: Submission): Promise<number> {
   const master = setting(submission.settings, 'spark.master');
-  if (master.startsWith('local'))
-    throw new Error(`--deploy-mode cluster needs a cluster, but the master is ${master}.`);
   const spark = await findSpark(submission.settings);
   checkMaster(spark, master);
   const directory = mkdtempSync(join(tmpdir(), 'ferro-submit-'));
@@ -41,68 +32,34 @@ export async function submitToCluster(submission: Submission): Promise<number> {
     copyFileSync(bridge, jar);
     await runClass(spark, ['org.apache.spark.ferro.PackProgram', jar], bridge, encodeMessage(manifestOf(submission)));
     const settings = settingsForSpark(submission.settings);
-    return await (master.startsWith('spark://')
-      ? submitToStandalone(spark, settings, jar)
-      : sparkSubmit(spark, settings, jar));
+    const submit: Submit = (...args) => sparkSubmit(spark, directory, ...args);
+    if (master.startsWith('spark://')) return await submitToStandalone(submit, settings, jar);
+    if (master.startsWith('k8s://')) return await submitToKubernetes(submit, settings, jar);
+    return await submit(settings, jar);
   } finally {
     rmSync(directory, { recursive: true, force: true });
   }
 }
 
-/** They are this machine's, and the driver will have another. */
-const withoutAddresses = (settings: Settings): Record<string, string> =>
-  Object.fromEntries(Object.entries(settings).filter(([key]) => !/^spark\.driver\.(host|bindAddress)$/.test(key)));
-
-/** The program's files, and how to start it from their copies. */
-function manifestOf({ app, args, runtime, settings, modules, mainExport }: Submission): object {
-  const shipper = new Shipper(runtime === 'node', true);
-  const moved: Record<string, string> = withoutAddresses(settings);
-  for (const path of [app, ...modules]) shipper.addModule(path);
-  for (const key of ['spark.files', 'ferro.modules'] as const) {
-    const paths = setting(settings, key)?.map((path) => {
-      if (schemeOf(path) !== 'file' || path.startsWith('local:')) return path;
-      if (key === 'spark.files') shipper.addData(path);
-      else shipper.addModule(path);
-      return `\0${path}`;
-    });
-    if (paths) moved[key] = paths.join();
-  }
-  const configuration = runtime === 'deno' && denoConfiguration();
-  if (configuration) shipper.addData(configuration);
-
-  const base = launchOf(runtime, 'ferro.js', settings);
-  const options = [
-    ...(mainExport ? ['--class', mainExport] : []),
-    ...(modules.length > 0 ? ['--modules', modules.map(shipped).join()] : []),
-  ];
-  // JSON escapes the NULs that stand for the directory of the copies.
-  const json = JSON.stringify(moved).replace(/\\(?:u0000|.)/g, (escape) => (escape === '\\u0000' ? '\0' : escape));
-  const launch: Launch = {
-    ...base,
-    arguments: [...base.arguments, 'submit', '--deploy-mode', 'client', ...options, shipped(app), ...args],
-    environment: { ...base.environment, FERRO_SETTINGS: json, [PARENT_JVM]: 'true' },
-  };
-  return { ...shipper.take(), launch };
-}
-
 /** A standalone master takes only the addresses of jars, and its spark-submit exits with 0 however the driver ends. */
-async function submitToStandalone(spark: Installation, settings: Settings, jar: string): Promise<number> {
+async function submitToStandalone(submit: Submit, settings: Settings, jar: string): Promise<number> {
   const server = await serveJars(settings);
   try {
     const jars = setting(settings, 'spark.jars')?.map(server.addressOf);
+    // A worker puts settings on the driver's command line, except those that secure its connections.
+    const isFit = ([key]: [string, string]): boolean => !isSecret(key) || /^spark\.(authenticate|ssl\.rpc)\./.test(key);
     const waiting = {
-      ...settings,
+      ...Object.fromEntries(Object.entries(settings).filter(isFit)),
       ...(jars && { 'spark.jars': jars.join() }),
       'spark.master.rest.enabled': 'false',
       'spark.standalone.submit.waitAppCompletion': 'true',
     };
     let state: string | undefined;
     let driver: string | undefined;
-    const onLine = (line: string): void => {
+    const code = await submit(waiting, server.addressOf(jar), (line) => {
       driver = /\bdriver-\d+-\d+/.exec(line)?.[0] ?? driver;
       state = /State of driver \S+ is (\w+)/.exec(line)?.[1] ?? state;
-    };
-    const code = await sparkSubmit(spark, waiting, server.addressOf(jar), onLine);
+    });
     if (code === 0 && state === 'FINISHED') return 0;
     if (driver)
       console.error(
@@ -114,20 +71,44 @@ async function submitToStandalone(spark: Installation, settings: Settings, jar: 
   }
 }
 
+/** Here too, spark-submit exits with 0 however the driver ends. */
+async function submitToKubernetes(submit: Submit, settings: Settings, jar: string): Promise<number> {
+  let hasSucceeded = false;
+  const code = await submit(settings, jar, (line) => (hasSucceeded ||= /^\s*phase: Succeeded$/.test(line)));
+  const waits = flag.parse(settings['spark.kubernetes.submission.waitAppCompletion'] ?? '') ?? true;
+  if (code !== 0 || hasSucceeded || !waits) return code;
+  console.error("The driver's pod did not succeed. `kubectl logs` has its output.");
+  return 1;
+}
+
+/** The options that give spark-submit the secrets among `settings`, in a file under the private `directory`. */
+function secretOptions({ home }: Installation, settings: Settings, directory: string): string[] {
+  const escaped = (text: string): string => text.replace(/[^\w.]/g, unicodeEscape);
+  const secrets = Object.entries(settings).filter(([key]) => isSecret(key));
+  if (secrets.length === 0) return [];
+  // The file is read in place of the defaults, so it starts with them.
+  const defaults = join(process.env.SPARK_CONF_DIR || join(home, 'conf'), 'spark-defaults.conf');
+  const file = join(directory, 'secrets.conf');
+  const lines = secrets.map((pair) => `${pair.map(escaped).join('=')}\n`);
+  const text = `${existsSync(defaults) ? readFileSync(defaults, 'latin1') : ''}\n\n${lines.join('')}`;
+  writeFileSync(file, text, { encoding: 'latin1', mode: 0o600 });
+  return ['--properties-file', file];
+}
+
 function sparkSubmit(
-  { home }: Installation,
-  settings: Settings,
-  jar: string,
-  onLine?: (line: string) => void,
+  spark: Installation,
+  directory: string,
+  ...[settings, jar, onLine]: Parameters<Submit>
 ): Promise<number> {
   const options = [
     ...submitOptions(withoutAddresses(settings), 'cluster'),
-    '--class',
-    'org.apache.spark.ferro.ClusterDriver',
+    ...secretOptions(spark, settings, directory),
+    ...(setting(settings, 'spark.driver.supervise') ? ['--supervise'] : []),
+    ...['--class', 'org.apache.spark.ferro.ClusterDriver'],
   ];
-  if (setting(settings, 'spark.driver.supervise')) options.push('--supervise');
-  const child = spawn(join(home, 'bin', 'spark-submit'), [...options, jar], {
-    env: { ...process.env, SPARK_HOME: home },
+  const SPARK_SUBMIT_OPTS = `${process.env.SPARK_SUBMIT_OPTS ?? ''} ${DEFAULT_LOGGING}`;
+  const child = spawn(join(spark.home, 'bin', 'spark-submit'), [...options, jar], {
+    env: { ...environmentFor(spark), ...(onLine && { SPARK_SUBMIT_OPTS }) },
     stdio: ['ignore', 'inherit', 'pipe'],
   });
   createInterface({ input: child.stderr }).on('line', (line) => {

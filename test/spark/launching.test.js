@@ -40,6 +40,12 @@ async function failureOn(settings, action = (sc) => sc.range(0, 4).count()) {
   }
 }
 
+function submitInClusterMode(flags, settings) {
+  writeFiles(dir, { 'app.js': '' });
+  const ferro = [...userCommand, join(root, 'dist', 'ferro.js')];
+  return runDriver([...ferro, 'submit', '--deploy-mode', 'cluster', ...flags, join(dir, 'app.js')], settings);
+}
+
 const spark = fakeSpark('spark');
 
 test('masters and resources reach spark-submit, and secrets and settings of our own stay off its command line', async () => {
@@ -54,17 +60,37 @@ test('masters and resources reach spark-submit, and secrets and settings of our 
 });
 
 test('ferro submit hands cluster mode on YARN and Kubernetes to spark-submit, and ends as that does', async () => {
-  writeFiles(dir, { 'app.js': '' });
   for (const master of ['yarn', 'k8s://https://127.0.0.1:1']) {
-    const flags = ['--master', master, '--deploy-mode', 'cluster', '--num-executors', '7', '--executor-cores', '2'];
-    const command = [...userCommand, join(root, 'dist', 'ferro.js'), 'submit', ...flags, join(dir, 'app.js')];
-    const { code, stderr } = await runDriver(command, { 'spark.home': spark.home });
+    const flags = ['--master', master, '--num-executors', '7', '--executor-cores', '2'];
+    const { code, stderr } = await submitInClusterMode(flags, { 'spark.home': spark.home });
     assert.is(code, 5, stderr);
     const args = spark.args();
     for (const setting of [`master=${master}`, 'executor.instances=7', 'executor.cores=2'])
       assert.ok(args.includes(`spark.${setting}`), setting);
     assert.match(args.join(' '), /--deploy-mode cluster --class \S+ClusterDriver \S+ferro-app\.js\.jar$/);
   }
+});
+
+test("in cluster mode secrets reach spark-submit in a private file, after the installation's defaults", async () => {
+  const { home, args } = fakeSpark('discreet');
+  writeFiles(home, { 'conf/spark-defaults.conf': 'spark.yarn.queue night' });
+  writeScripts(home, {
+    'bin/spark-submit': `printf "%s\\n" "$@" >"$SPARK_HOME/arguments"
+      while [ "$1" != --properties-file ]; do shift; done; ls -l "$2"; cat "$2"`,
+  });
+  const settings = { 'spark.home': home, 'spark.hadoop.fs.s3a.secret.key': 'hush\né' };
+  const { stdout } = await submitInClusterMode(['--master', 'yarn'], settings);
+  assert.match(stdout, /^-rw------- .*\nspark.yarn.queue night\n+spark.hadoop.fs.s3a.secret.key=hush\\u000a\\u00e9\n$/);
+  assert.not.match(args().join(), 'hush');
+});
+
+test("on Kubernetes the exit code follows the driver's pod, though spark-submit's does not", async () => {
+  const { home } = fakeSpark('pods');
+  const codeAfter = async (phase) => {
+    writeScripts(home, { 'bin/spark-submit': `printf "\\t phase: %s\\n" Running ${phase} >&2` });
+    return (await submitInClusterMode(['--master', 'k8s://https://127.0.0.1:1'], { 'spark.home': home })).code;
+  };
+  assert.equal([await codeAfter('Succeeded'), await codeAfter('Failed')], [0, 1]);
 });
 
 test('mesos:// is handed to a Spark that has it, and otherwise explained', async () => {

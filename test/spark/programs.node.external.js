@@ -116,18 +116,22 @@ test('in cluster mode a worker runs the driver, again if it fails, with the reso
 });
 
 for (const runtime of ['deno', 'bun']) {
-  test(`in cluster mode the driver may be ${runtime}`, async () => {
+  test(`in cluster mode the driver may be ${runtime}, and gets its arguments and secrets unchanged`, async () => {
     const report = join(cluster.shared, `${runtime}.txt`);
+    const text = 'größe \\n\\0101 %s $(x) 😀\n';
     writeFiles(project, {
       'sum.js': `import { writeFileSync } from 'node:fs';
         import process from 'node:process';
         import { SparkContext } from 'ferro-rdd';
-        const sum = await new SparkContext().range(0, 100).repartition(2).sum();
-        writeFileSync(process.argv[2], sum + ' on ' + ('Bun' in globalThis ? 'bun' : 'Deno' in globalThis && 'deno'));`,
+        const sc = new SparkContext();
+        const sum = await sc.range(0, 100).repartition(2).sum();
+        const runtime = 'Bun' in globalThis ? 'bun' : 'Deno' in globalThis && 'deno';
+        writeFileSync(process.argv[2], JSON.stringify([sum, runtime, process.argv[3], sc.getConf().get('spark.a.token')]));`,
     });
-    const { code, stderr } = await submit(['--runtime', runtime, '--deploy-mode', 'cluster', 'sum.js', report], {});
+    const flags = ['--runtime', runtime, '--deploy-mode', 'cluster'];
+    const { code, stderr } = await submit([...flags, 'sum.js', report, text], { 'spark.a.token': text });
     strictEqual(code, 0, stderr);
-    strictEqual(readFileSync(report, 'utf8'), `4950 on ${runtime}`);
+    deepStrictEqual(JSON.parse(readFileSync(report, 'utf8')), [4950, runtime, text, text]);
   });
 }
 

@@ -2,7 +2,7 @@
 package org.apache.spark.ferro
 
 import java.io._
-import java.nio.file.{Files, LinkOption, StandardCopyOption}
+import java.nio.file.{Files, InvalidPathException, LinkOption, StandardCopyOption}
 
 import org.apache.commons.compress.archivers.tar._
 
@@ -45,6 +45,10 @@ object Archives {
           Files.createSymbolicLink(path, path.getParent.relativize(new File(root, entry.getLinkName).toPath))
         }
       }
-    finally tar.close()
+    catch {
+      case cause: InvalidPathException =>
+        val remedy = "Set spark.executorEnv.LC_ALL=C.UTF-8, and in cluster mode give the driver that variable too."
+        throw new IOException(s"Java's locale on this machine cannot spell ${cause.getInput}. $remedy", cause)
+    } finally tar.close()
   }
 }

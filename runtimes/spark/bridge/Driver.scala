@@ -8,7 +8,7 @@ import org.apache.spark.{SparkConf, SparkContext}
 import org.apache.spark.deploy.SparkHadoopUtil
 
 object Driver {
-  /** Where jvm.ts puts the pipe to JavaScript, out of the way of whatever the JVM and Spark's scripts print. */
+  /** Where transports.ts puts the pipe to JavaScript, out of the way of whatever the JVM and Spark's scripts print. */
   private val OutputDescriptor = 9
 
   /** Queued, so that Spark's scheduler never waits for a busy JavaScript thread. */

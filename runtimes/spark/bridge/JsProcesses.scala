@@ -21,7 +21,8 @@ case class Launch(programs: Seq[String], arguments: Seq[String], directory: Stri
   def start(root: File, redirections: String): Process = {
     def placed(text: String) = text.replace("\u0000", root.getPath)
     val program = programs.find(new File(_).canExecute).getOrElse(programs.last)
-    val command = Seq("/bin/sh", "-c", "exec \"$@\" " + redirections, "sh", program) ++ arguments.map(placed)
+    val words = (program +: arguments.map(placed)).map(Launch.escaped)
+    val command = Seq("/bin/sh", "-c", Launch.Unescape + "; exec \"$@\" " + redirections, "sh") ++ words
     val builder = new ProcessBuilder(command.asJava).directory(new File(root, directory))
     builder.directory.mkdirs()
     for ((name, value) <- environment) builder.environment.put(name, placed(value))
@@ -30,6 +31,15 @@ case class Launch(programs: Seq[String], arguments: Seq[String], directory: Stri
 }
 
 object Launch {
+  /** Undoes `escaped` for a shell's arguments. The dot keeps line breaks at their ends. */
+  private val Unescape = """for a; do shift; case $a in *\\*) a=$(printf %b. "$a"); a=${a%.};; esac; set -- "$@" "$a"; done"""
+
+  /** Outside a UTF-8 locale, Java turns what is not ASCII in a command into question marks. */
+  private def escaped(word: String): String =
+    word.getBytes("UTF-8").map { byte =>
+      if (byte < 0 || byte == '\\') "\\0" + Integer.toOctalString(byte & 0xff) else byte.toChar.toString
+    }.mkString
+
   def of(message: Message): Launch =
     Launch(
       message.texts("programs"),

@@ -4,10 +4,11 @@ import java.beans.Introspector
 import java.io.{DataOutputStream, IOException}
 import java.nio.ByteBuffer
 import java.nio.charset.StandardCharsets.UTF_8
+import java.time.temporal.{TemporalAccessor, TemporalAmount}
 import scala.collection.JavaConverters._
 import scala.util.Try
 
-import org.apache.avro.generic.IndexedRecord
+import org.apache.avro.generic.{GenericEnumSymbol, GenericFixed, IndexedRecord}
 import org.apache.avro.mapred.AvroWrapper
 import org.apache.hadoop.io._
 
@@ -56,14 +57,15 @@ object Writables {
       case one: GenericWritable => as(one.get)
       case one: ObjectWritable => as(one.get)
       case one: AvroWrapper[_] => as(one.datum)
+      case fixed: GenericFixed => as(fixed.bytes)
       case one: BytesWritable => bytes(Tag.Bytes, one.getBytes, one.getLength)
       case array: Array[Byte] => bytes(Tag.Bytes, array, array.length)
       case buffer: ByteBuffer =>
         val array = new Array[Byte](buffer.remaining)
         buffer.duplicate.get(array)
         as(array)
-      case _: CharSequence | _: Character | _: java.lang.Enum[_] | _: java.util.UUID | _: java.time.temporal.Temporal |
-          _: org.apache.avro.generic.GenericEnumSymbol[_] =>
+      case _: CharSequence | _: Character | _: java.lang.Enum[_] | _: java.util.UUID | _: GenericEnumSymbol[_] |
+          _: TemporalAccessor | _: TemporalAmount | _: java.time.ZoneId =>
         val text = value.toString.getBytes(UTF_8)
         bytes(Tag.Text, text, text.length)
       case date: java.util.Date => out.write(Tag.Date); out.writeDouble(date.getTime.toDouble)

@@ -6,8 +6,9 @@ import type { Engine, EngineOptions, Job } from '../../../src/scheduler/engine.t
 import { type EndStatus, type EngineEvent, failureOf } from '../../../src/scheduler/events.ts';
 import { SparkException } from '../../../src/scheduler/exception.ts';
 import { setting } from '../../../src/settings/settings.ts';
+import { PARENT_JVM } from '../descriptors.ts';
 import { shareJvm } from '../hadoop/link.ts';
-import { Jvm, PARENT_JVM } from '../jvm.ts';
+import { Jvm } from '../jvm.ts';
 import { executorLaunch } from '../launch.ts';
 import type { Measures, Updates } from '../segment.ts';
 import type { Message } from '../wire.ts';
