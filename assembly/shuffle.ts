@@ -1,6 +1,7 @@
 export * from './checksum';
 export * from './columns';
 export * from './groups';
+export * from './integers';
 export * from './join';
 export * from './key-lattice';
 export * from './key-pack';

@@ -43,6 +43,13 @@ export class FrameDecoder {
         const data = load(WIDTH[tag] * length);
         return uses ? { kind: tag, data } : UNUSED;
       }
+      case 'integers': {
+        const integers = load(argument * length);
+        if (!uses) return UNUSED;
+        const data = this.arena.alloc(WIDTH.number * length);
+        kernels.widenIntegers(integers, length, argument, data);
+        return { kind: 'number', data };
+      }
       case 'text':
       case 'ascii': {
         const [lengths, bytes] = [load(4 * length), load(argument)];

@@ -4,6 +4,7 @@
 // holds the row count. Then comes each column, parents before children, as a header of tag and argument and these:
 //
 //   number, boolean   the data
+//   integers          argument: the width of each, 2 or 4; the data. It stands for numbers.
 //   text, ascii       argument: byte count; an i32 length per row; the bytes
 //   tuple             argument: field count
 //   record            argument: byte count; the encoded names
@@ -24,6 +25,7 @@ export const TAGS = [
   'values',
   'repeat',
   'packed',
+  'integers',
 ] as const;
 export type Tag = (typeof TAGS)[number];
 

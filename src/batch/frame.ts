@@ -18,10 +18,11 @@ export class FrameEncoder {
   size = 0;
   private readonly sections: Section[] = [];
 
-  /** The batch and the arena must stay as they are until `writeTo`. */
+  /** The batch and the arena must stay as they are until `writeTo`. `narrow` stores whole numbers in fewer bytes. */
   constructor(
     batch: Batch,
     private readonly arena: Arena,
+    private readonly narrow = false,
   ) {
     this.add({ first: batch.length, second: 0 }, HEADER_BYTES);
     this.column(columnar(batch, arena).column, batch.length);
@@ -45,6 +46,7 @@ export class FrameEncoder {
   }
 
   private column(column: Column, length: number): void {
+    if (column.kind === 'number' && this.narrow && this.integers(column.data, length)) return;
     switch (column.kind) {
       case 'number':
       case 'boolean':
@@ -75,6 +77,15 @@ export class FrameEncoder {
         this.encoded('packed', [column.sample]);
         return this.column(column.parts, length);
     }
+  }
+
+  private integers(numbers: Address, length: number): boolean {
+    const integers = this.arena.alloc(4 * length);
+    const width = kernels.narrowNumbers(numbers, length, integers);
+    if (width === 0) return false;
+    this.header('integers', width);
+    this.range(integers, width * length);
+    return true;
   }
 
   private fields(fields: readonly Column[], length: number): void {

@@ -11,7 +11,7 @@ export async function cachePartition(
   scope: TaskScope,
 ): Promise<{ frames: FrameList; copies: Block[] }> {
   const { store, makeRoom } = scope.environment;
-  const options = { diskOnly: !usesMemory(level), makeRoom: (bytes: number) => makeRoom(bytes, dataset) };
+  const options = { diskOnly: !usesMemory(level), narrow: true, makeRoom: (bytes: number) => makeRoom(bytes, dataset) };
   const writers = Array.from({ length: copiesOf(level) }, () => store.writer(scope.taskId, options));
   await drain(
     coalesced(rows, () => scope.arena()),

@@ -11,6 +11,8 @@ const MAX_RUN_BYTES = 2 ** 20;
 
 export interface WriteOptions {
   readonly diskOnly?: boolean;
+  /** Stores whole numbers in fewer bytes. Operators that plan their memory by a block's size do without. */
+  readonly narrow?: boolean;
   /** Asked when shared memory is full. Returns whether anything was freed. */
   readonly makeRoom?: (bytes: number) => boolean;
 }
@@ -36,7 +38,7 @@ export class BlockWriter {
   append(batch: Batch, tag = 0): void {
     if (batch.length === 0) return;
     try {
-      const encoder = new FrameEncoder(batch, this.scratch);
+      const encoder = new FrameEncoder(batch, this.scratch, this.options.narrow);
       const target = this.reserve(encoder.size, tag);
       if (target) return encoder.writeTo(target);
       const address = this.scratch.alloc(encoder.size);

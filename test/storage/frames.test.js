@@ -1,8 +1,9 @@
 import '../support/source.js';
 import { deepStrictEqual, equal, notEqual, ok } from 'node:assert/strict';
+import fc from 'fast-check';
 import { test } from 'uvu';
 import { pairBatch, valuesBatch } from '../../src/batch/column.ts';
-import { FrameBatch, fromFrame, toFrame } from '../../src/batch/frame.ts';
+import { FrameBatch, FrameEncoder, fromFrame, toFrame } from '../../src/batch/frame.ts';
 import { fromRows } from '../../src/batch/from-rows.ts';
 import { PackedColumn } from '../../src/batch/packed.ts';
 import { Table } from '../../src/batch/table.ts';
@@ -97,6 +98,25 @@ test('part of a frame has the fields that are used, and undefined for the others
     part(usesOf({ 0: usesOf({ pair: usesOf({ 1: ALL }) }), 1: ALL })),
     rows.map((whole) => [{ ...nothing, pair: [undefined, whole.pair[1]] }, whole]),
   );
+});
+
+test('a narrow frame gives back every number exactly, and takes two or four bytes for whole ones', () => {
+  const fits = (Type) => (x) => Object.is(Type.of(x)[0], x);
+  const edges = [2 ** 15, 2 ** 16, 2 ** 31, 2 ** 32, 2 ** 51, 2 ** 52, 2 ** 53].flatMap((x) => [x - 1, x, -x, -x - 1]);
+  const intruder = fc.oneof(fc.constantFrom(...edges, -0, NaN, Infinity, 0.5, 5e-324), fc.integer(), fc.double());
+  const small = fc.array(fc.integer({ min: -(2 ** 15), max: 2 ** 15 - 1 }), { maxLength: 40, size: 'max' });
+  const property = fc.property(small, intruder, fc.nat(), (others, one, place) => {
+    const rows = others.toSpliced(place % (others.length + 1), 0, one);
+    const encoder = new FrameEncoder(valuesBatch(rows), arena, true);
+    const frame = new Uint8Array(encoder.size);
+    encoder.writeTo(frame);
+    deepStrictEqual(toRows(fromFrame(frame, arena), arena), rows);
+    deepStrictEqual(toRows({ length: rows.length, column: new FrameBatch(frame, arena).column }, arena), rows);
+    const width = fits(Int16Array)(one) ? 2 : fits(Int32Array)(one) ? 4 : 8;
+    equal(frame.length, 16 + 8 * Math.ceil((width * rows.length) / 8));
+    arena.reset();
+  });
+  fc.assert(property, { seed: 1, numRuns: 3000 });
 });
 
 test('every flipped bit, and an exchange of two stripes, changes the checksum', () => {

@@ -7,10 +7,10 @@ import { contextSuite, failureOf, filesUnder, until } from '../support/context.j
 // The two executors share 6.4 MB for blocks, and a million numbers take 8 MB.
 const test = contextSuite('persistence', { 'spark.executor.memory': '8m' });
 
-/** Numbers whose computations are counted, in rows. */
+/** Fractions, which take 8 bytes each, and whose computations are counted in rows. */
 function counted(sc, rows, partitions = 4) {
   const computed = sc.longAccumulator();
-  const rdd = sc.range(0, rows, 1, partitions).map((x) => (computed.add(1), x));
+  const rdd = sc.range(0, rows, 1, partitions).map((x) => (computed.add(1), x + 0.5));
   return { rdd, computed };
 }
 
@@ -20,7 +20,7 @@ test('every level computes once, and has as many copies on disk as it says', asy
   for (const level of Object.values(StorageLevel).filter((name) => name !== 'NONE')) {
     const { rdd, computed } = counted(sc, 10_000);
     equal(rdd.persist(level).getStorageLevel(), level);
-    deepStrictEqual([await rdd.count(), await rdd.sum(), computed.value], [10_000, 49_995_000, 10_000]);
+    deepStrictEqual([await rdd.count(), await rdd.sum(), computed.value], [10_000, 50_000_000, 10_000]);
     equal(Math.round(diskBytes(dir) / 80_000), { DISK_ONLY: 1, DISK_ONLY_2: 2 }[level] ?? 0, level);
     deepStrictEqual([...sc.getPersistentRDDs()], [[rdd.id, rdd]]);
     await rdd.unpersist().count();
@@ -46,7 +46,7 @@ test('what does not fit is computed again under MEMORY_ONLY, and spilled under M
   ok(dropped.computed.value > 1e6 && dropped.computed.value < 2e6);
   const [first, second] = [counted(sc, 1e6), counted(sc, 1e6)];
   for (const { rdd } of [first, second, first, second])
-    equal(await rdd.persist('MEMORY_AND_DISK').sum(), 499_999_500_000);
+    equal(await rdd.persist('MEMORY_AND_DISK').sum(), 500_000_000_000);
   deepStrictEqual([first.computed.value, second.computed.value], [1e6, 1e6]);
   ok(diskBytes(dir) > 9e6);
   for (const { rdd } of [dropped, first, second]) rdd.unpersist();
@@ -68,7 +68,7 @@ test('a checkpoint is computed once, cuts the lineage, keeps the partitioner and
   sc.setCheckpointDir(join(dir, 'check [points]'));
   const { rdd, computed } = counted(sc, 100);
   const pairs = rdd
-    .keyBy((x) => x % 7)
+    .keyBy((x) => Math.floor(x) % 7)
     .partitionBy(new HashPartitioner(12))
     .checkpoint();
   equal(pairs.isCheckpointed, false);
@@ -86,7 +86,7 @@ test('a local checkpoint cuts the lineage, and says so when it is lost', async (
   const { rdd, computed } = counted(sc, 100);
   deepStrictEqual(
     [await rdd.localCheckpoint().first(), await rdd.count(), computed.value, rdd.isCheckpointed],
-    [0, 100, 100, true],
+    [0.5, 100, 100, true],
   );
   match((await failureOf(rdd.unpersist().count())).message, /local checkpoint was unpersisted/);
 });
