@@ -31,6 +31,16 @@ const IN_KERNELS = [
   [CSV, FIELDS, ['map', '(f) => (f[1] > 0 ? [f[2], +f[1]] : null)'], ['filter', 'Boolean'], ['values']],
   [CSV, FIELDS, ['map', '([date, n]) => { const d = new Date(date); return d.getUTCDay() + (n / 3).toFixed(1); }']],
   [CSV, FIELDS, ['flatMap', 'function* (f) { for (const x of f) if (/^-?\\d+$/.test(x)) yield [x, 1]; }']],
+  [CSV, ['flatMap', '(line) => [...line]']],
+  [CSV, ['map', '(line) => { let digits = 0; for (const c of line) if (c <= "9") digits++; return digits; }']],
+  [
+    CSV,
+    FIELDS,
+    [
+      'flatMap',
+      '(f) => { const o = []; for (let i = 0; i + 1 < f.length; i += 1) o.push([f[i], f[i + 1]]); return o; }',
+    ],
+  ],
   [JSONL, ['flatMap', '(line) => { try { return [JSON.parse(line)]; } catch { return []; } }'], ['map', '(e) => e.id']],
   [JSONL, PARSE, ['map', '(e) => [`${e.ref}`, e.user.age * 2, e.user.name, "ref" in e]']],
   [

@@ -88,9 +88,14 @@ function forOf(node: syntax.ForOfStatement, site: Site): Turns {
   const { id } = declaratorOf(node.left, node, site);
   return {
     body: node.body,
-    list: () => lowerValue(node.right, declaring(id, site)),
+    list: () => call('expect array', lowerValue(node.right, declaring(id, site))),
     turn: ([item], end) => turnOf(id, item, node.body, site, end),
   };
+}
+
+function smallInteger(node: syntax.AnyNode | null | undefined): number | undefined {
+  const value = node?.type === 'Literal' && node.value;
+  return typeof value === 'number' && Number.isInteger(value) && value <= 2 ** 20 ? value : undefined;
 }
 
 /** `for (let i = 0; i < words.length - 1; i++)`. A loop that follows no array may be far too long for columns. */
@@ -99,17 +104,25 @@ function counting(node: syntax.ForStatement, site: Site): Turns {
   const { test, update } = node;
   const isCounter = (part: syntax.AnyNode): boolean =>
     id.type === 'Identifier' && part.type === 'Identifier' && part.name === id.name;
-  if (init?.type !== 'Literal' || !Number.isInteger(init.value) || (init.value as number) > 2 ** 20) site.refuse(node);
-  if (test?.type !== 'BinaryExpression' || test.operator !== '<' || !isCounter(test.left)) site.refuse(node);
-  if (update?.type !== 'UpdateExpression' || update.operator !== '++' || !isCounter(update.argument)) site.refuse(node);
+  const start = smallInteger(init);
+  if (test?.type !== 'BinaryExpression' || !/^<=?$/.test(test.operator)) site.refuse(node);
+  const { left } = test;
+  const isAhead = left.type === 'BinaryExpression' && left.operator === '+' && isCounter(left.left);
+  const lead = isAhead ? smallInteger(left.right) : isCounter(left) ? 0 : undefined;
+  const countsUp =
+    update?.type === 'AssignmentExpression'
+      ? update.operator === '+=' && isCounter(update.left) && smallInteger(update.right) === 1
+      : update?.type === 'UpdateExpression' && update.operator === '++' && isCounter(update.argument);
+  if (start === undefined || lead === undefined || !countsUp) site.refuse(node);
   let followsArray = false;
   walk(test.right, (part) => void (followsArray ||= part.type === 'Identifier' && part.name === 'length'));
   if (!followsArray) site.refuse(node);
-  const first = constant(init.value as number);
+  const [rounding, skipped] = test.operator === '<' ? ['Math.ceil', start + lead] : ['Math.floor', start + lead - 1];
+  const bound = (): Expression => call(rounding, lowerValue(test.right, declaring(id, site)));
   return {
     body: node.body,
-    list: () => call('indexes below', call('-', call('Math.ceil', lowerValue(test.right, declaring(id, site))), first)),
-    turn: ([index], end) => turnOf(id, call('+', index, first), node.body, site, end),
+    list: () => call('indexes below', call('-', bound(), constant(skipped))),
+    turn: ([index], end) => turnOf(id, call('+', index, constant(start)), node.body, site, end),
   };
 }
 

@@ -4,7 +4,7 @@ import type { Primitive } from '../expression.ts';
 import { expectText, textOperand } from '../vector/coerce.ts';
 import { type DenseList, listOf } from '../vector/columns.ts';
 import type { Scope } from '../vector/scope.ts';
-import type { Vector } from '../vector/vector.ts';
+import { constantVector, type Vector } from '../vector/vector.ts';
 import { betweenMatchesOf, type CharacterClass, separatorsOf } from './character-class.ts';
 import type { Lowering, Lowerings } from './lowering.ts';
 
@@ -30,6 +30,9 @@ function splitAtString(scope: Scope, receiver: Vector, separator: Vector): Vecto
     else kernels.splitAtText(text, textOperand(scope, separator)[0], ...rest);
   });
 }
+
+/** What iterating over strings gives. A row with an emoji is odd. */
+export const charactersOf = (scope: Scope, text: Vector): Vector => splitAtString(scope, text, constantVector(''));
 
 function splitAtClass(scope: Scope, receiver: Vector, members: CharacterClass, cut: (typeof CUTS)[number]): DenseList {
   const table = scope.alloc(members.table.length);

@@ -8,6 +8,7 @@ import { choose } from '../vector/mixed.ts';
 import { type Scope, unsupported } from '../vector/scope.ts';
 import { constantVector, type JsonVector, type RecordVector, type Vector } from '../vector/vector.ts';
 import { binary, type Lowerings, unary } from './lowering.ts';
+import { charactersOf } from './split.ts';
 import { unitAt } from './text.ts';
 
 export function lengthOf(scope: Scope, vector: Vector): Vector {
@@ -63,6 +64,12 @@ function property(scope: Scope, object: Vector, keys: Vector): Vector {
   if (!isOfSequence) unsupported();
   const sequence = sequenceOf(scope, object);
   return name === 'length' ? lengthOf(scope, sequence) : itemAt(scope, sequence, key);
+}
+
+function iterated(scope: Scope, vector: Vector): Vector {
+  const sequence = sequenceOf(scope, vector);
+  if (sequence.kind === 'text') return charactersOf(scope, sequence);
+  return sequence.kind === 'tuple' ? sequence : expectList(scope, sequence);
 }
 
 function expectRecord(scope: Scope, vector: Vector): RecordVector {
@@ -122,7 +129,7 @@ export const STRUCTURE: Lowerings = {
   ),
   'has property': binary(hasProperty),
   'may have item': { arity: [3, 3], run: mayHaveItem },
-  'expect array': unary((scope, vector) => (vector.kind === 'tuple' ? vector : expectList(scope, vector))),
+  'expect array': unary(iterated),
   'expect primitives': {
     arity: [1, Infinity],
     run(scope, ...args) {
