@@ -5,7 +5,7 @@ import { resultTooLarge } from '../executor/output.ts';
 import { Arena } from '../kernels/arena.ts';
 import { allPartitions, type Dataset, type Planner } from '../plan/dataset.ts';
 import { unfinishedLineage } from '../plan/lineage.ts';
-import { needsCapture, Snapshot } from '../plan/snapshot.ts';
+import { needsCapture, Snapshot, wasCaptured } from '../plan/snapshot.ts';
 import { SparkException } from '../scheduler/exception.ts';
 import { setting, type Settings } from '../settings/settings.ts';
 import { RowTally } from '../storage/heap.ts';
@@ -39,9 +39,12 @@ export class Action implements Planner {
 
   /** Captures the functions that computing `dataset` needs, before it returns. */
   capture(dataset: Dataset): Promise<Dataset[]> {
-    const lineage = unfinishedLineage(dataset, this.app.engine.inventory);
+    const { inventory } = this.app.engine;
+    const lineage = unfinishedLineage(dataset, inventory);
     this.app.cleaner.watchLineage(lineage);
-    return this.snapshot.include(lineage).then(() => lineage);
+    // Should a cached partition be lost, it is computed again as the others were.
+    const due = lineage.filter((one) => !(wasCaptured(one.recipe) && inventory.isCached(one)));
+    return this.snapshot.include(due).then(() => lineage);
   }
 
   async count(dataset: Dataset): Promise<number> {

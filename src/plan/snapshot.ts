@@ -15,6 +15,8 @@ export function needsCapture({ operator = { kind: 'concat' } }: Recipe): boolean
   return Object.values(operator).some((value) => typeof value === 'function' || typeof value === 'object');
 }
 
+export const wasCaptured = (recipe: Recipe): boolean => latest.has(recipe);
+
 /** The functions of a lineage, with their variables as one action found them. */
 export class Snapshot {
   private readonly included = new WeakSet<Recipe>();

@@ -52,6 +52,18 @@ test('what does not fit is computed again under MEMORY_ONLY, and spilled under M
   for (const { rdd } of [dropped, first, second]) rdd.unpersist();
 });
 
+test('a query on a cached RDD does not capture the functions that made it', async ({ sc }) => {
+  let table = [5, 7];
+  const cached = sc
+    .range(0, 2)
+    .map((i) => table[i])
+    .cache();
+  equal(await cached.sum(), 12);
+  table = new WeakMap();
+  equal(await cached.map((x) => x + 1).sum(), 14);
+  match((await failureOf(cached.unpersist().sum())).message, /WeakMap/);
+});
+
 test("changing a row changes neither the cache nor the driver's array", async ({ sc }) => {
   const rows = [{ tags: new Set([1]) }, { tags: new Set([2]) }];
   const cached = sc.parallelize(rows).cache();

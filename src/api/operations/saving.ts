@@ -10,7 +10,8 @@ const writing = (dataset: Dataset, staging: Staging): Dataset =>
 
 /** What the action's further jobs on `dataset` add to accumulators goes to copies, which nobody reads. */
 async function stopCounting(action: Action, dataset: Dataset): Promise<void> {
-  const recipes = (await action.capture(dataset)).map(({ recipe }) => recipe).filter(needsCapture);
+  const lineage = (await action.capture(dataset)).map(({ recipe }) => recipe);
+  const recipes = lineage.filter((recipe) => needsCapture(recipe) && action.snapshot.includes(recipe));
   for (const { accumulators } of new Set(recipes.map((recipe) => action.snapshot.closureOf(recipe).parcel))) {
     for (const [id, accumulator] of accumulators) accumulators.set(id, accumulator.copy());
   }
