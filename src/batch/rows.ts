@@ -6,6 +6,9 @@ import { toRows } from './to-rows.ts';
 
 const BATCH_BYTES = 2 * 2 ** 20;
 
+/** JavaScript is quickest while its rows die young: a collection copies all that are alive, and small batches stay in cache. */
+export const YOUNG_ROWS = BATCH_ROWS / 4;
+
 /** A string is a slice of its batch's text and keeps all of that alive, so no batch gathers rows from more than these. */
 const MAX_SOURCE_BATCHES = 16;
 

@@ -1,4 +1,5 @@
 import { type Batch, BATCH_ROWS, type Column } from '../batch/column.ts';
+import { YOUNG_ROWS } from '../batch/rows.ts';
 import { slice } from '../batch/select.ts';
 import type { Arena } from '../kernels/arena.ts';
 import { kernels, memory } from '../kernels/kernels.ts';
@@ -6,10 +7,13 @@ import { kernels, memory } from '../kernels/kernels.ts';
 const MAX_ROWS = 2 * BATCH_ROWS;
 const MAX_TEXT_BYTES = 4 * 2 ** 20;
 
-/** Cuts what a flatMap made into batches of the usual size. Its rows may share text that later operators copy. */
-export function piecesOf(batch: Batch, arena: Arena): Batch[] {
+/** Cuts up what a flatMap made, whose rows may share text that later operators copy, or what JavaScript is to read. */
+export function piecesOf(batch: Batch, isForJavaScript: boolean, arena: Arena): Batch[] {
   const { column, length } = batch;
-  const count = Math.ceil(Math.max(length / MAX_ROWS, textBytes(column, length) / MAX_TEXT_BYTES));
+  const makesGarbage = isForJavaScript && column.kind !== 'number' && column.kind !== 'values';
+  const count = Math.ceil(
+    Math.max(length / (makesGarbage ? YOUNG_ROWS : MAX_ROWS), textBytes(column, length) / MAX_TEXT_BYTES),
+  );
   const rows = Math.ceil(length / count);
   const pieces: Batch[] = [];
   for (let start = 0; start < length; start += rows)

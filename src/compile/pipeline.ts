@@ -1,5 +1,5 @@
 import { type Batch, valuesBatch } from '../batch/column.ts';
-import { rowsPerBatch } from '../batch/rows.ts';
+import { rowsPerBatch, YOUNG_ROWS } from '../batch/rows.ts';
 import { type Batches, transform } from '../batch/stream.ts';
 import { toRows } from '../batch/to-rows.ts';
 import { ALL, type Uses } from '../batch/uses.ts';
@@ -39,7 +39,7 @@ export function runPipeline(
     workspace,
   );
   const exit = rowByRow || plan.tail.length === 0 ? undefined : { skips: plan.tail.length, isOpen: true };
-  const limitFor = rowByRow ? () => 1 : rowsPerBatch;
+  const limitFor = rowByRow ? () => 1 : rowsMadeAtOnce;
   const loops: Loop[] = [];
 
   /** Takes a batch through the operators from `start` on. */
@@ -56,14 +56,17 @@ export function runPipeline(
   function* fromKernels(kernels: KernelRun, input: Batch, start: number): Iterable<Batch> {
     if (input.length === 0) return;
     const { batch, done } = kernels.run(input);
-    // JavaScript is quickest while its rows die young.
-    const isCut = batch.length > input.length || start + done < operators.length;
-    const pieces = isCut && batch.length > 0 ? piecesOf(batch, kernels.arena) : [batch];
+    const isForJavaScript = start + done < operators.length;
+    const isCut = batch.length > input.length || isForJavaScript;
+    const pieces = isCut && batch.length > 0 ? piecesOf(batch, isForJavaScript, kernels.arena) : [batch];
     for (const piece of pieces) if (piece.length > 0) yield* finish(piece, start + done, kernels.arena);
   }
 
   return transform(input, (batch) => fromKernels(head, batch, 0));
 }
+
+const rowsMadeAtOnce = (first: unknown): number =>
+  Math.min(rowsPerBatch(first), typeof first === 'number' ? Infinity : YOUNG_ROWS);
 
 /** The operators with the plan's opening as one of its own, and the steps that kernels run first. */
 function withOpening(

@@ -1,6 +1,6 @@
 // Between batches and the rows that users' functions take and give.
 import { type Batch, valuesBatch } from '../../batch/column.ts';
-import { batchesOf, RowIterator } from '../../batch/rows.ts';
+import { batchesOf, RowIterator, YOUNG_ROWS } from '../../batch/rows.ts';
 import { type Batches, drain, isSynchronous } from '../../batch/stream.ts';
 import { toRows } from '../../batch/to-rows.ts';
 import type { Arena } from '../../kernels/arena.ts';
@@ -32,5 +32,5 @@ export function returnedRows(rows: unknown, { label, rowByRow }: Call<unknown>):
   if (!(Symbol.iterator in Object(rows) || Symbol.asyncIterator in Object(rows))) {
     throw new TypeError(`The function of ${label} must return an iterable, but it returned ${preview(rows)}.`);
   }
-  return batchesOf(rows as Iterable<unknown> | AsyncIterable<unknown>, rowByRow ? 1 : undefined);
+  return batchesOf(rows as Iterable<unknown> | AsyncIterable<unknown>, rowByRow ? 1 : YOUNG_ROWS);
 }
