@@ -82,6 +82,25 @@ export function slicesOfLengths(lengths: usize, count: i32, bytes: usize, out: u
   }
 }
 
+/** The same for valid UTF-8 and lengths in UTF-16 units. False if a row ends between the two units of a character. */
+export function slicesOfUnits(lengths: usize, count: i32, bytes: usize, out: usize): bool {
+  for (let i = 0; i < count; i++) {
+    const start = bytes;
+    let left = load<i32>(lengths + (i << 2));
+    while (left > 0) {
+      const ascii = min(left, ctz(i8x16.bitmask(v128.load(bytes)) | 0x10000));
+      const lead = load<u8>(bytes);
+      const size: i32 = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+      bytes += ascii ? ascii : size;
+      left -= ascii ? ascii : lead < 0xf0 ? 1 : 2;
+    }
+    if (left < 0) return false;
+    store<usize>(out + (i << 3), start);
+    store<usize>(out + (i << 3), bytes - start, SLICE_LENGTH);
+  }
+  return true;
+}
+
 /** Each row's length in UTF-16 units, as i32: one per byte that starts a character, and one more for four-byte ones. */
 export function countUtf16Units(slices: usize, count: i32, out: usize): void {
   for (let i = 0; i < count; i++) {

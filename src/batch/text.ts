@@ -5,8 +5,8 @@ import type { TextColumn } from './column.ts';
 const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
 const encoder = new TextEncoder();
 
-/** Below this many characters a loop beats a call of the native encoder. */
-const SHORT_STRING = 40;
+/** Rows are encoded together, up to this many characters, because a call of the encoder costs more than most rows. */
+const ENCODE_CHARACTERS = 1 << 14;
 /** Rows are decoded together, up to this many bytes, and then cut apart. */
 const DECODE_BYTES = 1 << 20;
 /** More characters than this in one batch stay JavaScript strings. */
@@ -57,26 +57,24 @@ export function textFromStrings(values: readonly unknown[], arena: Arena): TextC
   }
   if (characters > MAX_CHARACTERS) return undefined;
 
-  const data = arena.alloc(8 * values.length);
+  const strings = values as readonly string[];
+  const data = arena.alloc(8 * strings.length);
+  const units = arena.alloc(4 * strings.length);
   const start = arena.alloc(3 * characters);
   const { i32, u8 } = memory;
   let at = start;
-  for (let row = 0; row < values.length; row++) {
-    const text = values[row] as string;
-    let bytes = text.length;
-    if (bytes > SHORT_STRING || !copyAscii(text, u8, at)) {
-      if (!text.isWellFormed()) return undefined;
-      bytes = encoder.encodeInto(text, u8.subarray(at, at + 3 * bytes)).written;
-    }
-    i32[(data >> 2) + 2 * row] = at;
-    i32[(data >> 2) + 2 * row + 1] = bytes;
-    at += bytes;
+  for (let row = 0; row < strings.length;) {
+    const first = row;
+    let text = '';
+    do {
+      i32[(units >> 2) + row] = strings[row].length;
+      text += strings[row++];
+    } while (row < strings.length && text.length + strings[row].length <= ENCODE_CHARACTERS);
+    const { written } = encoder.encodeInto(text, u8.subarray(at, at + 3 * text.length));
+    const rows = [units + 4 * first, row - first, at, data + 8 * first] as const;
+    if (written === text.length) kernels.slicesOfLengths(...rows);
+    else if (!text.isWellFormed() || !kernels.slicesOfUnits(...rows)) return undefined;
+    at += written;
   }
   return { kind: 'text', data, ascii: at - start === characters };
-}
-
-function copyAscii(text: string, target: Uint8Array, at: number): boolean {
-  let bits = 0;
-  for (let i = 0; i < text.length; i++) bits |= target[at + i] = text.charCodeAt(i);
-  return bits < 0x80;
 }

@@ -50,6 +50,24 @@ test('rows come back from columns and from frames unchanged', () => {
   });
 });
 
+test('strings become text with their own bytes, unless one is not well formed, as half of a pair is not', () => {
+  const piece = fc.constantFrom('', 'a', 'é', '€', '😀', '\ufffd', 'seventeen letters', 'x'.repeat(6000));
+  const strings = fc.array(
+    fc.array(piece, { maxLength: 4 }).map((pieces) => pieces.join('')),
+    { minLength: 1 },
+  );
+  holds(strings, fc.nat(), (arena, rows, place) => {
+    const { kind, data, ascii } = fromRows(rows, arena).column;
+    deepStrictEqual([kind, ascii], ['text', !/[^\0-\x7f]/.test(rows.join())]);
+    rows.forEach((row, index) => {
+      const [start, size] = memory.i32.subarray((data >> 2) + 2 * index);
+      deepStrictEqual(memory.u8.slice(start, start + size), new TextEncoder().encode(row));
+    });
+    const halved = rows.toSpliced(place % rows.length, 0, 'a\ud83d', '\ude00b');
+    deepStrictEqual(fromRows(halved, arena).column, { kind: 'values', values: halved });
+  });
+});
+
 test('arrays keep their named properties, however long they are', () => {
   for (const length of [0, 3, 40]) {
     const rows = [1, 2].map((label) => Object.assign(new Array(length).fill(0), { label }));
