@@ -1,41 +1,50 @@
-import type { Arena } from '../kernels/arena.ts';
 import { kernels, memory } from '../kernels/kernels.ts';
 import { type Batch, BATCH_ROWS, type Column, WIDTH } from './column.ts';
 import { columnar } from './from-rows.ts';
 import { type Batches, transform } from './stream.ts';
 import { Table } from './table.ts';
+import type { Workspace } from './workspace.ts';
 
-/** A few columns of this many numbers still fit in a processor's second-level cache. */
-const MAX_ROWS = 8 * BATCH_ROWS;
-const MAX_BYTES = 2 ** 20;
+const MAX_ROWS = 32 * BATCH_ROWS;
+/** A query reads few columns, and each should stay near the processor. */
+const MAX_COLUMN_BYTES = 2 ** 20;
+const MAX_BYTES = 4 * MAX_COLUMN_BYTES;
 
 /**
  * The same rows in larger batches, for a partition that will be read many times. Kernels take so little time over a
  * usual batch that the JavaScript which calls them would take more.
  */
-export function coalesced(input: Batches, newArena: () => Arena): Batches {
-  const table = new Table(newArena());
-  const scratch = newArena();
+export function coalesced(input: Batches, workspace: Workspace): Batches {
+  const table = new Table(workspace.arena());
+  const scratch = workspace.arena();
+  const maxBytes = Math.min(MAX_BYTES, Math.max(MAX_COLUMN_BYTES, workspace.memoryLimit / 8));
   let shape: string | undefined;
-  let bytes = 0;
+  /** The share of a whole batch that the table holds. */
+  let filled = 0;
+
+  function shareOf({ column, length }: Batch): number {
+    const sizes = sizesOf(column, length);
+    const [total, largest] = sizes.reduce(([sum, most], size) => [sum + size, Math.max(most, size)], [0, 0]);
+    return Math.max(length / MAX_ROWS, total / maxBytes, largest / MAX_COLUMN_BYTES);
+  }
 
   function* flush(): Iterable<Batch> {
     if (table.length > 0) yield table.batch();
     table.clear();
-    bytes = 0;
+    filled = 0;
   }
 
   function* add(given: Batch): Iterable<Batch> {
     if (given.length === 0) return;
     const batch = columnar(given, scratch);
     const next = shapeOf(batch.column);
-    const more = next === undefined ? Infinity : bytesOf(batch.column, batch.length);
-    if (next !== shape || table.length + batch.length > MAX_ROWS || bytes + more > MAX_BYTES) yield* flush();
+    const more = next === undefined ? Infinity : shareOf(batch);
+    if (next !== shape || filled + more > 1) yield* flush();
     shape = next;
-    if (more > MAX_BYTES) yield batch;
+    if (more > 1) yield batch;
     else {
       table.append(batch);
-      bytes += more;
+      filled += more;
     }
     scratch.reset();
   }
@@ -53,9 +62,10 @@ function shapeOf(column: Column): string | undefined {
   return `${column.kind}${JSON.stringify(detail)}(${shapes})`;
 }
 
-function bytesOf(column: Column, length: number): number {
-  if ('fields' in column) return column.fields.reduce((sum, field) => sum + bytesOf(field, length), 0);
-  if (column.kind === 'list') return 4 * length + bytesOf(column.items, memory.i32[(column.offsets >> 2) + length]);
-  if (column.kind === 'text') return WIDTH.text * length + kernels.totalTextBytes(column.data, length);
-  return 'data' in column ? WIDTH[column.kind] * length : 0;
+/** The bytes of each column that has data of its own. */
+function sizesOf(column: Column, length: number): number[] {
+  if ('fields' in column) return column.fields.flatMap((field) => sizesOf(field, length));
+  if (column.kind === 'list') return [4 * length, ...sizesOf(column.items, memory.i32[(column.offsets >> 2) + length])];
+  if (column.kind === 'text') return [WIDTH.text * length + kernels.totalTextBytes(column.data, length)];
+  return 'data' in column ? [WIDTH[column.kind] * length] : [];
 }

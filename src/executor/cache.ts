@@ -13,13 +13,10 @@ export async function cachePartition(
   const { store, makeRoom } = scope.environment;
   const options = { diskOnly: !usesMemory(level), narrow: true, makeRoom: (bytes: number) => makeRoom(bytes, dataset) };
   const writers = Array.from({ length: copiesOf(level) }, () => store.writer(scope.taskId, options));
-  await drain(
-    coalesced(rows, () => scope.arena()),
-    (batch) => {
-      scope.throwIfKilled();
-      for (const writer of writers) writer.append(batch);
-    },
-  );
+  await drain(coalesced(rows, scope), (batch) => {
+    scope.throwIfKilled();
+    for (const writer of writers) writer.append(batch);
+  });
 
   const blocks = writers.map((writer) => writer.finish());
   const copies = blocks.filter((block) => usesDisk(level) || block.diskBytes === 0);

@@ -101,11 +101,7 @@ export class TaskRunner {
       case 'result':
         return writeResult(rows, output.maxBytes, scope);
       case 'cache':
-        return writeResult(
-          coalesced(rows, () => scope.arena()),
-          Infinity,
-          scope,
-        );
+        return writeResult(coalesced(rows, scope), Infinity, scope);
       case 'byKey':
         return writeByKey(rows, (await this.unpack(output.partitioner)) as Partitioner, scope);
       case 'roundRobin':

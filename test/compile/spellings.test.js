@@ -139,7 +139,7 @@ test('batches are joined for a cache only while they have one shape', async () =
   const workspace = testWorkspace();
   const rows = [...range(300), ...range(200).map((i) => [i, `é${i}`]), ...range(100).map((i) => new Set([i]))];
   const [lengths, joined] = [[], []];
-  for (const batch of coalesced(columnsOf(rows, workspace, 50), () => workspace.arena())) {
+  for (const batch of coalesced(columnsOf(rows, workspace, 50), workspace)) {
     lengths.push(batch.length);
     joined.push(...toRows(batch, workspace.arena()));
   }
