@@ -1,5 +1,7 @@
+import { bindingsOf, sourceOf } from '../../closure/bindings.ts';
 import { call, type Expression } from '../expression.ts';
 import { LOWERINGS } from '../lowerings/index.ts';
+import { memoize } from '../memoize.ts';
 import { inline } from './bodies.ts';
 import { meaningOfFunction } from './calls.ts';
 import { BUILT_INS } from './captured.ts';
@@ -21,8 +23,12 @@ export type Lowered =
 
 const caches = { 1: new WeakMap<object, Lowered>(), 2: new WeakMap<object, Lowered>() };
 
+/** Each task restores its own copy of a function. One without variables means the same in all of them. */
+const lowerClosed = memoize((_key: string, f: object, arity: number) => lowerAfresh(f, arity));
+
 /** Lowers a function that is called with `arity` arguments, which become the first variables. */
 export function lowerFunction(f: object, arity: 1 | 2): Lowered {
+  if (bindingsOf(f)?.size === 0) return lowerClosed(`${arity} ${sourceOf(f)}`, f, arity);
   let lowered = caches[arity].get(f);
   if (
     !lowered?.reads.every(({ object, key, value }) => key === undefined || Object.is(Reflect.get(object, key), value))
