@@ -1,6 +1,9 @@
+import { runtime } from '../runtime/runtime.ts';
+
 export const PAGE_BYTES = 16 * 1024;
 const SEGMENT_BYTES = 2 ** 30;
 const SEGMENT_PAGES = SEGMENT_BYTES / PAGE_BYTES;
+const GROWTH_BYTES = 8 * 2 ** 20;
 const FREE = 0;
 
 /** The memory that the driver and its executors share. The system backs a page only once it is written. */
@@ -14,9 +17,23 @@ export function createPoolMemory(bytes: number): PoolMemory {
   const pages = Math.floor(bytes / PAGE_BYTES);
   const segments = [];
   for (let left = pages; left > 0; left -= SEGMENT_PAGES) {
-    segments.push(new SharedArrayBuffer(Math.min(left, SEGMENT_PAGES) * PAGE_BYTES));
+    segments.push(createSegment(Math.min(left, SEGMENT_PAGES) * PAGE_BYTES));
   }
   return { owners: new Int32Array(new SharedArrayBuffer(4 * pages)), segments };
+}
+
+/** Bun counts a buffer's whole length as part of the heap, and lets garbage gather in proportion to that. */
+function createSegment(bytes: number): SharedArrayBuffer {
+  return runtime.name === 'bun' ? new SharedArrayBuffer(0, { maxByteLength: bytes }) : new SharedArrayBuffer(bytes);
+}
+
+function growTo(segment: SharedArrayBuffer, bytes: number): void {
+  try {
+    segment.grow(Math.min(bytes + GROWTH_BYTES, segment.maxByteLength));
+  } catch (error) {
+    // Another thread may just have made it longer still.
+    if (segment.byteLength < bytes) throw error;
+  }
 }
 
 /**
@@ -55,6 +72,9 @@ export class PagePool {
   }
 
   view(offset: number, bytes: number): Uint8Array {
-    return new Uint8Array(this.memory.segments[Math.floor(offset / SEGMENT_BYTES)], offset % SEGMENT_BYTES, bytes);
+    const segment = this.memory.segments[Math.floor(offset / SEGMENT_BYTES)];
+    const start = offset % SEGMENT_BYTES;
+    if (segment.byteLength < start + bytes) growTo(segment, start + bytes);
+    return new Uint8Array(segment, start, bytes);
   }
 }
