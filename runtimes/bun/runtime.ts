@@ -7,6 +7,7 @@ import { spark } from '../shared/spark.ts';
 import { threadWorkers } from '../shared/workers.ts';
 import { guardingHeaps } from './heap-guard.ts';
 import { introspection } from './introspection.ts';
+import { collectYoungGarbage } from './young-garbage.ts';
 
 installRuntime({
   name: 'bun',
@@ -16,5 +17,6 @@ installRuntime({
   compression,
   introspection,
   spark,
+  betweenBatches: collectYoungGarbage,
   workers: guardingHeaps(threadWorkers('bun-executor.js')),
 });

@@ -14,7 +14,7 @@ export async function cachePartition(
   const options = { diskOnly: !usesMemory(level), narrow: true, makeRoom: (bytes: number) => makeRoom(bytes, dataset) };
   const writers = Array.from({ length: copiesOf(level) }, () => store.writer(scope.taskId, options));
   await drain(coalesced(rows, scope), (batch) => {
-    scope.throwIfKilled();
+    scope.betweenBatches();
     for (const writer of writers) writer.append(batch);
   });
 

@@ -21,7 +21,7 @@ export async function writeResult(rows: Batches, maxBytes: number, scope: TaskSc
   const { send } = scope.environment;
   let bytes = 0;
   await drain(rows, (batch) => {
-    scope.throwIfKilled();
+    scope.betweenBatches();
     if (batch.length === 0) return;
     bytes += send ? send(batch, 0) : result[result.push(toFrame(batch)) - 1].length;
     if (bytes > maxBytes) throw resultTooLarge(maxBytes);
@@ -55,7 +55,7 @@ async function writeMapOutput(
   }
   const writer = store.writer(scope.taskId);
   await write((partition, batch) => {
-    scope.throwIfKilled();
+    scope.betweenBatches();
     writer.append(batch, partition);
   });
   scope.metrics.shuffleWriteBytes = writer.memoryBytes + writer.diskBytes;

@@ -1,6 +1,7 @@
 import type { Batch } from '../batch/column.ts';
 import { emptyMetrics, type Spool, type TaskMetrics, type Workspace } from '../batch/workspace.ts';
 import { Arena } from '../kernels/arena.ts';
+import { runtime } from '../runtime/runtime.ts';
 import type { Settings } from '../settings/settings.ts';
 import { DamagedBlock, type FrameList } from '../storage/block.ts';
 import type { BlockStore } from '../storage/block-store.ts';
@@ -56,7 +57,7 @@ export class TaskScope implements Workspace {
       rows: 0,
       bytes: 0,
       append: (batch: Batch): void => {
-        this.throwIfKilled();
+        this.betweenBatches();
         writer.append(batch);
         const bytes = writer.memoryBytes + writer.diskBytes;
         this.metrics.spilledBytes += bytes - spool.bytes;
@@ -78,7 +79,7 @@ export class TaskScope implements Workspace {
     const arena = this.arena();
     try {
       for (const batch of this.environment.store.read(frames, arena)) {
-        this.throwIfKilled();
+        this.betweenBatches();
         yield batch;
       }
     } catch (error) {
@@ -89,7 +90,9 @@ export class TaskScope implements Workspace {
     }
   }
 
-  throwIfKilled(): void {
+  /** Throws if the task was cancelled. */
+  betweenBatches(): void {
+    runtime.betweenBatches?.();
     if (this.environment.isKilled(this.taskId)) throw new Error('The task was cancelled.');
   }
 

@@ -18,6 +18,8 @@ export interface Runtime {
   readonly spark: SparkLoader;
   /** `target.set(source)` for arrays of one length, where the runtime has a faster way to or from shared memory. */
   readonly copyShared?: (target: Uint8Array, source: Uint8Array) => void;
+  /** Upkeep that a running task would otherwise hold up. */
+  readonly betweenBatches?: () => void;
   /** An indirect `eval` for users' functions, where the engine's own would not do. */
   readonly evaluate?: (code: string) => unknown;
 }

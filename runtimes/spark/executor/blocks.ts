@@ -23,7 +23,7 @@ export function connected(step: Step, channel: Channel): Step {
       for (let request: object = { type: 'open', input }; ;) {
         const { header, parts } = channel.call<{ stream: number; isLast: boolean }>(request, [], room);
         for (const frame of parts) {
-          scope.throwIfKilled();
+          scope.betweenBatches();
           scope.metrics[metric] += frame.length;
           yield new FrameBatch(frame, arena);
           arena.reset();

@@ -43,7 +43,7 @@ function* read(link: HadoopLink, { input, index, splitClass, bytes }: HadoopSpli
   ])).header;
   scope.onEnd(() => closeQuietly(link, handle));
   for (let isLast = false; !isLast;) {
-    scope.throwIfKilled();
+    scope.betweenBatches();
     const { header, parts } = yield* waitFor<{ isLast: boolean }>(link, { op: 'records', handle });
     scope.metrics.inputBytes += parts[0].length;
     yield* pairsIn(parts[0]);

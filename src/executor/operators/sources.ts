@@ -33,7 +33,7 @@ export function* range(
 ): Iterable<Batch> {
   const data = scope.arena().alloc(8 * BATCH_ROWS);
   for (let index = first; index < end; index += BATCH_ROWS) {
-    scope.throwIfKilled();
+    scope.betweenBatches();
     const length = Math.min(BATCH_ROWS, end - index);
     fillRange(memory.f64.subarray(data >> 3, (data >> 3) + length), start + index * step, step);
     yield { length, column: { kind: 'number', data } };
@@ -49,7 +49,7 @@ export async function file(
   { data, scope, fields }: Call<{ spec: SourceSpec; split: Split }>,
 ): Promise<Batches> {
   return transform(await readSplit(data.spec, data.split, scope.environment.settings, scope, fields), (batch) => {
-    scope.throwIfKilled();
+    scope.betweenBatches();
     return [batch];
   });
 }
