@@ -81,13 +81,18 @@ export async function readSplit(
   workspace.onEnd(() => streams.closeAll());
 
   const readers: { path: string; rows: Reading<Batch> }[] = [];
+  const isAlone = split.pieces.length === 1;
   let blocking = true;
   for (const piece of split.pieces) {
     const { fileSystem, codec } = await accessTo(piece.file, format, settings);
     const open = streams.open.bind(streams, fileSystem, piece);
     const { options } = spec;
-    const rows = await format.read({ ...piece, codec, options, settings, open, onEnd, workspace, arena, fields });
-    readers.push({ path: piece.file.path, rows });
+    const input = { ...piece, codec, options, settings, open, onEnd, workspace, arena, fields, isAlone };
+    try {
+      readers.push({ path: piece.file.path, rows: await format.read(input) });
+    } catch (cause) {
+      throw cannot(`read ${shown(piece.file.path)}`, cause);
+    }
     blocking &&= fileSystem.blocking && codec?.blocking !== false;
   }
 

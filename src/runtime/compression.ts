@@ -6,6 +6,8 @@ export interface Compression {
   crc32(bytes: Uint8Array): number;
   deflate(format: ZlibFormat, bytes: Uint8Array): Uint8Array;
   inflate(format: ZlibFormat, bytes: Uint8Array): Uint8Array;
+  /** Throws if the result would be longer than `mostBytes`. */
+  decompressBrotli(bytes: Uint8Array, mostBytes: number): Uint8Array;
   deflateStream(
     format: ZlibFormat,
     chunks: Iterable<Uint8Array> | AsyncIterable<Uint8Array>,

@@ -47,6 +47,8 @@ export interface Input extends Source, Piece {
   readonly arena: Arena;
   /** Rows need have no other properties than these. */
   readonly fields?: Fields;
+  /** Whether it is its partition's only piece, which may be opened before its rows are asked for. */
+  readonly isAlone: boolean;
 }
 
 export interface Output {

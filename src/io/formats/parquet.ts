@@ -1,7 +1,7 @@
 import type { Format } from './format.ts';
 import { checkOptions, oneOf, READ_RULES, type Rule, SAVE_RULES } from './options.ts';
 import { withDirectoryFields } from './parquet/directories.ts';
-import { loadReading, loadWriting } from './parquet/library.ts';
+import { loadWriting } from './parquet/library.ts';
 import { readParquet } from './parquet/read.ts';
 import { isScalarType, SCALAR_NAMES } from './parquet/scalars.ts';
 import { columnTypes } from './parquet/typing.ts';
@@ -32,10 +32,7 @@ export const parquet: Format = {
 
   annotate: withDirectoryFields,
 
-  async read(input) {
-    await loadReading();
-    return readParquet(input);
-  },
+  read: readParquet,
 
   extension: '.parquet',
 

@@ -69,8 +69,13 @@ function* sizeOf(source: Source): Waiting<number> {
   return size;
 }
 
-/** The metadata, and the offset at which it starts. */
-export function* readFooter(source: Source, file: RangeReader): Waiting<{ metadata: FileMetaData; start: number }> {
+export interface Footer {
+  readonly metadata: FileMetaData;
+  /** The offset of the metadata. */
+  readonly start: number;
+}
+
+export function* readFooter(source: Source, file: RangeReader): Waiting<Footer> {
   const end = yield* sizeOf(source);
   const last = function* (size: number): Waiting<Uint8Array> {
     return (yield* file.read([{ start: Math.max(0, end - size), size: Math.min(size, end) }]))[0];

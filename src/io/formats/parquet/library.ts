@@ -2,23 +2,17 @@
 // CommonJS build cannot require, and importing only these files is several times quicker than importing all.
 import type { FileMetaData, PageHeader } from 'hyparquet';
 import type * as Writers from 'hyparquet-writer/src/bytewriter.js';
-import type { Codec } from '../../codecs/codec.ts';
-import { CODECS } from '../../codecs/table.ts';
 
 async function importReading() {
-  const [metadata, column, delta, encoding, alp, convert, compressors, gzip, zstd] = await Promise.all([
+  const [metadata, column, delta, encoding, alp, convert] = await Promise.all([
     import('hyparquet/src/metadata.js'),
     import('hyparquet/src/column.js'),
     import('hyparquet/src/delta.js'),
     import('hyparquet/src/encoding.js'),
     import('hyparquet/src/alp.js'),
     import('hyparquet/src/convert.js'),
-    import('hyparquet-compressors'),
-    CODECS.gzip.load(),
-    CODECS.zstd.load(),
   ]);
-  const codecs: Record<'gzip' | 'zstd', Codec> = { gzip, zstd };
-  return { ...metadata, ...column, ...delta, ...encoding, ...alp, ...convert, ...compressors, codecs };
+  return { ...metadata, ...column, ...delta, ...encoding, ...alp, ...convert };
 }
 
 export type ByteWriter = Writers.ByteWriter;

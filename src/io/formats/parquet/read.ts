@@ -4,15 +4,15 @@ import { closest } from 'fastest-levenshtein';
 import type { ColumnChunk, FileMetaData, RowGroup, SchemaTree } from 'hyparquet';
 import type { Batch, Column } from '../../../batch/column.ts';
 import { preview } from '../../../values/preview.ts';
-import type { Reading } from '../../bytes/reading.ts';
+import { finish, type Reading } from '../../bytes/reading.ts';
 import type { Input } from '../format.ts';
 import { COLUMN_BATCH_ROWS, recordOf } from '../record.ts';
 import { calendarsOf } from './calendar.ts';
-import { canDecompress } from './decompress.ts';
+import { canDecompress, loadZstd } from './decompress.ts';
 import { directoryColumn, type ParquetFile } from './directories.ts';
-import { damagedFooter, MAGIC, RangeReader, readFooter } from './file.ts';
+import { damagedFooter, type Footer, MAGIC, RangeReader, readFooter } from './file.ts';
 import { type FieldReader, FlatReader } from './flat.ts';
-import { reading } from './library.ts';
+import { loadReading, reading } from './library.ts';
 import { meaningOf, type ValueOptions } from './meanings.ts';
 import { NestedReader } from './nested.ts';
 import { type Chunk, type Leaf, PageReader } from './pages.ts';
@@ -96,9 +96,20 @@ function namesWanted({ options, fields }: Input, names: readonly string[]): read
   return fields ? asked.filter((name) => fields.includes(name)) : asked;
 }
 
-export function* readParquet(input: Input): Reading<Batch> {
+const usesZstd = ({ metadata }: Footer): boolean =>
+  metadata.row_groups.some(({ columns }) => columns.some((chunk) => chunk.meta_data?.codec === 'ZSTD'));
+
+export async function readParquet(input: Input): Promise<Reading<Batch>> {
+  await loadReading();
   const file = new RangeReader(input);
-  const { metadata, start } = yield* readFooter(input, file);
+  // Nothing can be loaded once rows flow, and only one file may be open until then.
+  const footer = input.isAlone ? await finish(readFooter(input, file)) : undefined;
+  if (!footer || usesZstd(footer)) await loadZstd();
+  return readRows(input, file, footer);
+}
+
+function* readRows(input: Input, file: RangeReader, footer: Footer | undefined): Reading<Batch> {
+  const { metadata, start } = footer ?? (yield* readFooter(input, file));
   const { fields, groups } = layoutOf(metadata, start, input.options);
   const ownGroups = groups.filter(({ middle }) => middle >= input.start && middle < input.end);
   if (ownGroups.length === 0) return;
