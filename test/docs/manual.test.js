@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import * as ferro from 'ferro-rdd';
 import { test } from 'uvu';
 import { root, userCommand } from '../support/runtimes.js';
-import { blocksOf, checkSyntax, programsOf } from './snippets.js';
+import { blocksOf, programsOf } from './snippets.js';
 
 const pages = ['README.md', ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`)].filter((page) =>
   page.endsWith('.md'),
@@ -18,7 +18,7 @@ function run(program) {
   mkdirSync(join(root, 'build'), { recursive: true });
   const cwd = mkdtempSync(join(root, 'build', 'manual-'));
   cpSync(join(root, 'examples', 'data'), cwd, { recursive: true });
-  cpSync(join(root, 'examples', 'data'), join(cwd, 'examples', 'data'), { recursive: true });
+  cpSync(join(root, 'examples'), join(cwd, 'examples'), { recursive: true });
   writeFileSync(join(cwd, 'page.mjs'), program);
   const { status, stderr } = spawnSync(userCommand[0], [...userCommand.slice(1), 'page.mjs'], {
     cwd,
@@ -30,12 +30,10 @@ function run(program) {
 }
 
 for (const page of pages) {
-  const blocks = blocksOf(read(page));
+  const blocks = blocksOf(read(page)).filter(({ needsCluster }) => !needsCluster);
   if (blocks.length === 0) continue;
   test(`the code in ${page} does what the page says`, () => {
-    for (const { code } of blocks) checkSyntax(code);
-    const runnable = blocks.filter(({ runs }) => runs);
-    programsOf(runnable, Object.keys(ferro)).forEach(run);
+    programsOf(blocks, Object.keys(ferro)).forEach(run);
   });
 }
 

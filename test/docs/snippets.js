@@ -1,18 +1,13 @@
 // Turns the code blocks of a Markdown page into programs.
 import { parse } from 'acorn';
 import { simple } from 'acorn-walk';
-import { transformSync } from 'esbuild';
 
-const BLOCK = /(<!-- check: syntax -->\s*)?^```[jt]s\n([^]*?)^```$/gm;
+const BLOCK = /(<!-- needs: cluster -->\s*)?^```[jt]s\n([^]*?)^```$/gm;
 const SYNTAX = { ecmaVersion: 'latest', sourceType: 'module' };
 
-/** A block marked `<!-- check: syntax -->` needs something that a test does not have, such as a cluster. */
+/** The blocks marked `<!-- needs: cluster -->` are left to the tests that have one. */
 export function blocksOf(markdown) {
-  return Array.from(markdown.matchAll(BLOCK), ([, mark, code]) => ({ code, runs: mark === undefined }));
-}
-
-export function checkSyntax(code) {
-  transformSync(code, { loader: 'ts', format: 'esm' });
+  return Array.from(markdown.matchAll(BLOCK), ([, mark, code]) => ({ code, needsCluster: mark !== undefined }));
 }
 
 /** A block's imports, and the rest of it with each `expression; // => value` made into an assertion. */

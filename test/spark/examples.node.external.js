@@ -1,10 +1,11 @@
 // The examples, unchanged, on a cluster. test/examples.test.js holds what they print on one machine to plain arrays.
 import { deepStrictEqual, ok, strictEqual } from 'node:assert';
-import { mkdirSync, readdirSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { suite } from 'uvu';
+import { blocksOf } from '../docs/snippets.js';
 import { root } from '../support/runtimes.js';
-import { runDriver, startIsolatedCluster } from './support.js';
+import { hadoopSettings, runDriver, startIsolatedCluster, writeFiles } from './support.js';
 
 const cluster = await startIsolatedCluster();
 const test = suite('the examples on a cluster');
@@ -34,5 +35,24 @@ for (const example of readdirSync(join(root, 'examples')).filter((name) => name.
     );
   });
 }
+
+test("the code in the manual's page on clusters runs on one", async () => {
+  const [words, paragraphs] = blocksOf(readFileSync(join(root, 'docs', 'cluster.md'), 'utf8')).map(({ code }) =>
+    code
+      .replace('spark://head:7077', cluster.settings['spark.master'])
+      .replace('head/books', `head${cluster.shared}/books`),
+  );
+  writeFiles(cluster.shared, { 'books/one.txt': 'a b\nb c\n\nc d' });
+  // The second block needs the context that the first one stops.
+  const both = words.replace('await sc.stop()', `${paragraphs} console.log([offset, text]); $&`);
+  writeFiles(cluster.own, { 'page.mjs': `import { SparkContext } from 'ferro-rdd'; ${both}` });
+  const command = [process.execPath, join(root, 'dist', 'ferro.js'), 'submit', join(cluster.own, 'page.mjs')];
+  const { stdout, stderr } = await runDriver(command, {
+    ...cluster.settings,
+    ...(await hadoopSettings()),
+    'spark.cores.max': 1,
+  });
+  strictEqual(stdout, "5\n[ 0, 'a b\\nb c' ]\n", stderr);
+});
 
 test.run();
