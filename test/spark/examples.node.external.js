@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { suite } from 'uvu';
 import { blocksOf } from '../docs/snippets.js';
 import { root } from '../support/runtimes.js';
-import { hadoopSettings, runDriver, startIsolatedCluster, writeFiles } from './support.js';
+import { runDriver, startIsolatedCluster, writeFiles } from './support.js';
 
 const cluster = await startIsolatedCluster();
 const test = suite('the examples on a cluster');
@@ -38,9 +38,7 @@ for (const example of readdirSync(join(root, 'examples')).filter((name) => name.
 
 test("the code in the manual's page on clusters runs on one", async () => {
   const [words, paragraphs] = blocksOf(readFileSync(join(root, 'docs', 'cluster.md'), 'utf8')).map(({ code }) =>
-    code
-      .replace('spark://head:7077', cluster.settings['spark.master'])
-      .replace('head/books', `head${cluster.shared}/books`),
+    code.replace('spark://head:7077', cluster.settings['spark.master']).replace('hdfs://head', cluster.shared),
   );
   writeFiles(cluster.shared, { 'books/one.txt': 'a b\nb c\n\nc d' });
   // The second block needs the context that the first one stops.
@@ -49,7 +47,6 @@ test("the code in the manual's page on clusters runs on one", async () => {
   const command = [process.execPath, join(root, 'dist', 'ferro.js'), 'submit', join(cluster.own, 'page.mjs')];
   const { stdout, stderr } = await runDriver(command, {
     ...cluster.settings,
-    ...(await hadoopSettings()),
     'spark.cores.max': 1,
   });
   strictEqual(stdout, "5\n[ 0, 'a b\\nb c' ]\n", stderr);
