@@ -1,5 +1,3 @@
-import { runtime } from '../runtime/runtime.ts';
-
 export const PAGE_BYTES = 16 * 1024;
 const SEGMENT_BYTES = 2 ** 30;
 const SEGMENT_PAGES = SEGMENT_BYTES / PAGE_BYTES;
@@ -17,14 +15,10 @@ export function createPoolMemory(bytes: number): PoolMemory {
   const pages = Math.floor(bytes / PAGE_BYTES);
   const segments = [];
   for (let left = pages; left > 0; left -= SEGMENT_PAGES) {
-    segments.push(createSegment(Math.min(left, SEGMENT_PAGES) * PAGE_BYTES));
+    // Grown as they are used: Linux counts a buffer's whole length against a fork, and Bun counts it as heap.
+    segments.push(new SharedArrayBuffer(0, { maxByteLength: Math.min(left, SEGMENT_PAGES) * PAGE_BYTES }));
   }
   return { owners: new Int32Array(new SharedArrayBuffer(4 * pages)), segments };
-}
-
-/** Bun counts a buffer's whole length as part of the heap, and lets garbage gather in proportion to that. */
-function createSegment(bytes: number): SharedArrayBuffer {
-  return runtime.name === 'bun' ? new SharedArrayBuffer(0, { maxByteLength: bytes }) : new SharedArrayBuffer(bytes);
 }
 
 function growTo(segment: SharedArrayBuffer, bytes: number): void {
