@@ -2,6 +2,7 @@
 // A selection is one i32 row number per output row. All buffers are padded, so loops may overrun by a vector.
 
 import { SLICE_LENGTH } from './constants';
+import { characterSize } from './operands';
 
 /** For numbers and for text slices. */
 export function gather64(source: usize, selection: usize, count: i32, out: usize): void {
@@ -90,8 +91,7 @@ export function slicesOfUnits(lengths: usize, count: i32, bytes: usize, out: usi
     while (left > 0) {
       const ascii = min(left, ctz(i8x16.bitmask(v128.load(bytes)) | 0x10000));
       const lead = load<u8>(bytes);
-      const size: i32 = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
-      bytes += ascii ? ascii : size;
+      bytes += ascii ? ascii : characterSize(lead);
       left -= ascii ? ascii : lead < 0xf0 ? 1 : 2;
     }
     if (left < 0) return false;

@@ -1,10 +1,9 @@
 // Columns of whole numbers, as f64s and in their narrow forms.
 
-/** Added to a whole number of up to 32 bits, it leaves that in the low half of the sum. */
-const SHIFTER: f64 = 6755399441055744;
+import { ROUNDER } from './constants';
 
 @inline function lowHalves(a: v128, b: v128): v128 {
-  return i32x4.shuffle(f64x2.add(a, f64x2.splat(SHIFTER)), f64x2.add(b, f64x2.splat(SHIFTER)), 0, 2, 4, 6);
+  return i32x4.shuffle(f64x2.add(a, f64x2.splat(ROUNDER)), f64x2.add(b, f64x2.splat(ROUNDER)), 0, 2, 4, 6);
 }
 
 @inline function highPair(integers: v128): v128 {
@@ -26,7 +25,7 @@ export function narrowNumbers(numbers: usize, count: i32, out: usize): i32 {
     v128.store(out + (row << 2), integers);
   }
   for (; row < count; row++) {
-    const integer = <i32>reinterpret<i64>(load<f64>(numbers + (row << 3)) + SHIFTER);
+    const integer = <i32>reinterpret<i64>(load<f64>(numbers + (row << 3)) + ROUNDER);
     if (reinterpret<i64>(<f64>integer) != load<i64>(numbers + (row << 3))) return 0;
     shifted = v128.or(shifted, i32x4.splat(integer + 0x8000));
     store<i32>(out + (row << 2), integer);

@@ -102,6 +102,7 @@ function skipObject(at: usize, firstField: usize, rowOffset: usize, depth: i32):
   return ahead + 1;
 }
 
+/** `skipArray` and `skipObject` spell this out, because the compiler will not inline it into them. */
 @inline export function skipValue(at: usize, firstField: usize, rowOffset: usize, depth: i32): usize {
   return isContainer(at) ? skipContainer(at, firstField, rowOffset, depth) : skipScalar(at);
 }

@@ -79,3 +79,8 @@ function wideSpaceWidth(at: usize, lead: u32): i32 {
     code == 0xfeff;
   return isSpace ? 3 : 0;
 }
+
+/** The bytes of the character that `lead` starts, in valid UTF-8. */
+@inline export function characterSize(lead: u32): i32 {
+  return lead < 0x80 ? 1 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+}

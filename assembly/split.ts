@@ -1,6 +1,6 @@
 // Splitting slices into lists of slices. Each kernel writes `count + 1` i32 `offsets` and the slices of the `items`,
 // which need room for one per byte and one more per row, and returns the number of items.
-import { findBytes, sizeOf, spaceWidth, startOf, storeSlice } from './operands';
+import { characterSize, findBytes, sizeOf, spaceWidth, startOf, storeSlice } from './operands';
 
 // Their numbers are their places in src/compile/lowerings/split.ts.
 const enum Cut { AtEach, AtRuns, AtRunsDroppingEmpty }
@@ -80,7 +80,7 @@ export function splitIntoUnits(text: usize, count: i32, offsets: usize, items: u
     let from = startOf(text + (row << 3));
     for (const end = from + sizeOf(text + (row << 3)); from < end; ) {
       const lead = load<u8>(from);
-      const to = from + (lead < 0x80 ? 1 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4);
+      const to = from + characterSize(lead);
       if (lead >= 0xf0) store<u8>(odd + row, 1);
       item = emit(item, from, to);
       from = to;

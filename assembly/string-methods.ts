@@ -1,6 +1,6 @@
 // String methods on slices of well-formed UTF-8 (see operands.ts). Positions count UTF-16 units, as JavaScript's do.
 // `ascii` promises that a byte is a unit; with it, the kernels for length and slice serve the spans of lists too.
-import { commonPrefix, copyAhead, findBytes, lanesWithin, rowOf, sizeOf, spaceWidth, startOf, storeSlice } from './operands';
+import { characterSize, commonPrefix, copyAhead, findBytes, lanesWithin, rowOf, sizeOf, spaceWidth, startOf, storeSlice } from './operands';
 
 @inline function unitsIn(start: usize, size: i32): i32 {
   let units = size;
@@ -20,7 +20,7 @@ function bytesOfUnits(start: usize, units: i32): i32 {
   let at = 0;
   while (units > 0) {
     const lead = load<u8>(start + at);
-    at += lead < 0x80 ? 1 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+    at += characterSize(lead);
     units -= lead < 0xf0 ? 1 : 2;
   }
   return units == 0 ? at : -1;

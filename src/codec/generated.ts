@@ -1,3 +1,5 @@
+import { memoize } from '../values/memoize.ts';
+
 const MAX_KEPT = 1000;
 
 /**
@@ -5,13 +7,5 @@ const MAX_KEPT = 1000;
  * compiled it. Equal keys must stand for equal bodies.
  */
 export function functionCache<F>(...parameters: string[]): (key: string, body: () => string) => F {
-  const kept = new Map<string, F>();
-  return (key, body) => {
-    let made = kept.get(key);
-    if (!made) {
-      if (kept.size === MAX_KEPT) kept.clear();
-      kept.set(key, (made = new Function(...parameters, body()) as F));
-    }
-    return made;
-  };
+  return memoize((_key, body: () => string) => new Function(...parameters, body()) as F, MAX_KEPT);
 }

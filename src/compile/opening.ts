@@ -3,10 +3,10 @@ import type { AnyNode, Function as FunctionNode } from 'acorn';
 import { ALL } from '../batch/uses.ts';
 import { provenances } from '../closure/bindings.ts';
 import { parseFunction } from '../closure/parse.ts';
+import { memoize } from '../values/memoize.ts';
 import type { Expression } from './expression.ts';
 import { lowerFunction } from './lower/function.ts';
 import { quote } from './lower/site.ts';
-import { memoize } from './memoize.ts';
 import { Body, usesOfParameter } from './script-uses.ts';
 
 /** A function as `(row) => remainder(first(row))`, where `first` lowers to `body`. */

@@ -1,5 +1,5 @@
 import { sourceOf } from '../closure/bindings.ts';
-import { memoize } from './memoize.ts';
+import { memoize } from '../values/memoize.ts';
 import { functionOf, type RowOperator } from './row-operator.ts';
 
 let sources = 0;

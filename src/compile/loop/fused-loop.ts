@@ -1,4 +1,4 @@
-import { memoize } from '../memoize.ts';
+import { memoize } from '../../values/memoize.ts';
 import { functionOf, type RowOperator } from '../row-operator.ts';
 import { shapeOf } from '../shape.ts';
 import { type Cursor, type Fill, generateLoop, type LoopState, opensCursor } from './generate.ts';

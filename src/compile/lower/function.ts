@@ -1,7 +1,7 @@
 import { bindingsOf, sourceOf } from '../../closure/bindings.ts';
+import { memoize } from '../../values/memoize.ts';
 import { call, type Expression } from '../expression.ts';
 import { LOWERINGS } from '../lowerings/index.ts';
-import { memoize } from '../memoize.ts';
 import { inline } from './bodies.ts';
 import { meaningOfFunction } from './calls.ts';
 import { BUILT_INS } from './captured.ts';

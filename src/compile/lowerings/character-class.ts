@@ -1,4 +1,4 @@
-import { memoize } from '../memoize.ts';
+import { memoize } from '../../values/memoize.ts';
 
 /** A set of characters as `splitAtClass` in assembly/split.ts takes it. */
 export interface CharacterClass {

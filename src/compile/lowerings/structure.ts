@@ -67,9 +67,8 @@ function property(scope: Scope, object: Vector, keys: Vector): Vector {
 }
 
 function iterated(scope: Scope, vector: Vector): Vector {
-  const sequence = sequenceOf(scope, vector);
-  if (sequence.kind === 'text') return charactersOf(scope, sequence);
-  return sequence.kind === 'tuple' ? sequence : expectList(scope, sequence);
+  if (vector.kind === 'text') return charactersOf(scope, vector);
+  return vector.kind === 'tuple' ? vector : expectList(scope, vector);
 }
 
 function expectRecord(scope: Scope, vector: Vector): RecordVector {

@@ -99,3 +99,5 @@ export async function* rechunk(chunks: Chunks, size: number): AsyncGenerator<Uin
 export function startsWith(bytes: Uint8Array, prefix: string): boolean {
   return [...prefix].every((character, i) => bytes[i] === character.charCodeAt(0));
 }
+
+export const littleEndian = (bytes: Uint8Array): number => bytes.reduceRight((sum, byte) => sum * 256 + byte, 0);

@@ -1,6 +1,6 @@
 // Walks the frames and blocks of RFC 8878 and hands libzstd one block at a time. That bounds each step's output, and
 // shows where a file is cut short.
-import { type ByteStream, concatBytes, readBytes } from '../bytes/byte-stream.ts';
+import { type ByteStream, concatBytes, littleEndian, readBytes } from '../bytes/byte-stream.ts';
 import type { Reading, Waiting } from '../bytes/reading.ts';
 import { type Codec, damaged, decodeAtHand } from './codec.ts';
 import { FrameWriter } from './zstd-frame.ts';
@@ -16,8 +16,6 @@ const EMPTY_BLOCK_BYTES = 2;
 
 /** The library reports an error as no output, and a frame's end may have none. This frame decodes only after a good one. */
 const WITNESS = Uint8Array.of(0x28, 0xb5, 0x2f, 0xfd, 0x20, 1, 9, 0, 0, 165);
-
-const littleEndian = (bytes: Uint8Array): number => bytes.reduceRight((sum, byte) => sum * 256 + byte, 0);
 
 function* decodeWith(stream: ZstdStream, input: ByteStream): Reading<Uint8Array> {
   let position = 0;

@@ -1,5 +1,6 @@
 // A VARIANT is a dictionary of names and a value that describes itself, of which parts may be "shredded" into ordinary
 // columns. hyparquet's decoder rounds decimals, and takes shredded bytes and missing fields for other things.
+import { littleEndian } from '../../bytes/byte-stream.ts';
 import { viewOf } from '../cursor.ts';
 import { narrowed } from '../longs.ts';
 import { isRecord } from '../record.ts';
@@ -26,8 +27,7 @@ function part(bytes: Uint8Array, start: number, size: number): Uint8Array {
   return bytes.subarray(start, start + size);
 }
 
-const unsignedAt = (bytes: Uint8Array, start: number, size: number): number =>
-  part(bytes, start, size).reduceRight((sum, byte) => sum * 256 + byte, 0);
+const unsignedAt = (bytes: Uint8Array, start: number, size: number): number => littleEndian(part(bytes, start, size));
 
 const signedAt = (bytes: Uint8Array, start: number, size: number): bigint =>
   BigInt.asIntN(
