@@ -71,9 +71,11 @@ export const STARTS: Record<RuntimeName, (driver: Driver) => Start> = {
     const mapped = isFound ? libraries : new Map([...libraries, ['ferro-rdd', library]]);
     const heap = heapMebibytes ? [`--v8-flags=--max-old-space-size=${heapMebibytes}`] : [];
     const preload = libraries.size > 0 ? [`--preload=${distUrl(library, 'deno-preload.js')}`] : [];
+    // Deno's progress bar erases the cursor's line whenever a thread has loaded modules. `--quiet` would hide warnings too.
+    const DENO_LOG = process.env.DENO_LOG ?? (process.stderr.isTTY ? 'warn' : undefined);
     return {
       flags: ['run', '--allow-all', ...heap, ...preload, ...denoImportFlags(directory, mapped, specifiers, staging)],
-      env: { ...nodePath(driver), FERRO_LOADER: libraries.size > 0 ? 'plain' : undefined },
+      env: { ...nodePath(driver), FERRO_LOADER: libraries.size > 0 ? 'plain' : undefined, DENO_LOG },
     };
   },
 

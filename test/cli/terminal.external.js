@@ -2,38 +2,21 @@
 import { doesNotMatch, equal, fail } from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { cached, run } from '../../scripts/cache.js';
+import { run } from '../../scripts/cache.js';
+import { debianProgram } from '../../scripts/debian.js';
 import { until } from '../support/context.js';
 import { runtimeName } from '../support/runtimes.js';
 import { commandSuite, environment, ferroCommand } from './support.js';
 
 const test = commandSuite('in a terminal');
 
-const prefix = await cached('tmux', (path) =>
-  run(
-    [
-      'micromamba',
-      'create',
-      '--yes',
-      '--quiet',
-      '--prefix',
-      path,
-      '--override-channels',
-      '--channel',
-      'conda-forge',
-      'tmux',
-    ],
-    {
-      ifMissing: 'tmux is installed with micromamba: see https://mamba.readthedocs.io.',
-    },
-  ),
-);
+const tmuxPath = await debianProgram('tmux');
 
 /** `use` gets a function that presses keys, and then waits for the screen to end in a pattern. */
 async function inTerminal(dir, args, use) {
   const env = { ...process.env, ...environment, FERRO_SHELL_HISTORY: join(dir, 'history') };
   const tmux = (...words) =>
-    run([join(prefix, 'bin', 'tmux'), '-u', '-f', '/dev/null', '-S', join(dir, 'tmux'), ...words], { cwd: dir, env });
+    run([tmuxPath, '-u', '-f', '/dev/null', '-S', join(dir, 'tmux'), ...words], { cwd: dir, env });
   const script = 'trap : INT; "$@"; echo "exit $?"; read line';
   tmux('new-session', '-d', '-x', '120', '-y', '100', 'sh', '-c', script, 'sh', ...ferroCommand(args));
   const screen = () => tmux('capture-pane', '-p');
@@ -82,6 +65,20 @@ test('Ctrl-C reaches an application once', async ({ dir, write }) => {
   await inTerminal(dir, ['submit', 'app.mjs'], async (press) => {
     await press([], /up/);
     doesNotMatch(await press(['C-c'], /heard 1[^]*exit 3/), /heard 2/);
+  });
+});
+
+test('starting executors and loading modules leave an unfinished line as it is', async ({ dir, write }) => {
+  write({
+    'slow.mjs': `export default [${'{ a: 1 },'.repeat(50_000)}];`,
+    'app.mjs': `import { SparkContext } from 'ferro-rdd';
+      process.stdout.write('rows: ');
+      const sc = new SparkContext('local[2]');
+      const { default: rows } = await import(new URL('slow.mjs', import.meta.url).href);
+      console.log(await sc.parallelize(rows).count());`,
+  });
+  await inTerminal(dir, ['submit', 'app.mjs'], async (press) => {
+    equal(await press([], /exit \d+/), 'rows: 50000\nexit 0');
   });
 });
 

@@ -26,7 +26,8 @@ async function inTerminal(code, use, settings = {}) {
   writeFileSync(join(dir, 'program.mjs'), prelude(settings) + code);
   const tmux = (...args) => run([tmuxPath, '-u', '-f', '/dev/null', '-S', 'socket', ...args], { cwd: dir });
   const program = [...(runtimeName === 'node' ? ['node'] : commands[runtimeName]), 'program.mjs'];
-  const shell = ['sh', '-c', 'trap : INT; "$@"; echo "exit $?"; sleep 600', 'sh'];
+  // As the guide advises: Deno's own progress bar would erase unfinished lines.
+  const shell = ['env', 'DENO_LOG=warn', 'sh', '-c', 'trap : INT; "$@"; echo "exit $?"; sleep 600', 'sh'];
   tmux('new-session', '-d', '-x', '90', '-y', '8', '-c', dir, ...shell, ...program);
   const screen = () => tmux('capture-pane', '-p', '-S', '-');
   const terminal = {
