@@ -4,18 +4,11 @@
 import { realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { cached, run } from './cache.js';
+import { cached } from './cache.js';
+import { installFromCondaForge } from './conda.js';
 
 export async function installJupyter() {
-  const channel = ['--override-channels', '--channel', 'conda-forge'];
-  const prefix = await cached('jupyter', (path) =>
-    run(
-      ['micromamba', 'create', '--yes', '--quiet', '--prefix', path, ...channel, 'jupyter_client>=8', 'nbformat>=5'],
-      {
-        ifMissing: 'Jupyter is installed with micromamba: see https://mamba.readthedocs.io.',
-      },
-    ),
-  );
+  const prefix = await cached('jupyter', (path) => installFromCondaForge(path, ['jupyter_client>=8', 'nbformat>=5']));
   return join(prefix, 'bin', 'python');
 }
 

@@ -3,17 +3,13 @@
 import { realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { cached, run } from './cache.js';
+import { cached } from './cache.js';
+import { installFromCondaForge } from './conda.js';
 
 const VERSION = '4';
 
 export async function installSeaweedFs() {
-  const prefix = await cached(`seaweedfs-${VERSION}`, (path) => {
-    const from = ['--override-channels', '--channel', 'conda-forge'];
-    run(['micromamba', 'create', '--yes', '--quiet', '--prefix', path, ...from, `seaweedfs=${VERSION}`], {
-      ifMissing: 'SeaweedFS is installed with micromamba: see https://mamba.readthedocs.io.',
-    });
-  });
+  const prefix = await cached(`seaweedfs-${VERSION}`, (path) => installFromCondaForge(path, [`seaweedfs=${VERSION}`]));
   return join(prefix, 'bin', 'weed');
 }
 

@@ -4,6 +4,7 @@ import { mkdirSync, realpathSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { cached, run } from './cache.js';
+import { installFromCondaForge } from './conda.js';
 
 const DEFAULT_VERSION = '4.1';
 
@@ -24,13 +25,7 @@ function layoutOf(prefix) {
 
 function install(version, prefix) {
   const companions = parseInt(version) >= 4 ? ['openjdk=21'] : ['openjdk=17', 'python=3.11'];
-  const channel = ['--override-channels', '--channel', 'conda-forge'];
-  run(
-    ['micromamba', 'create', '--yes', '--quiet', '--prefix', prefix, ...channel, `pyspark=${version}`, ...companions],
-    {
-      ifMissing: 'Spark is installed with micromamba: see https://mamba.readthedocs.io.',
-    },
-  );
+  installFromCondaForge(prefix, [`pyspark=${version}`, ...companions]);
 
   const { home, javaHome, python } = layoutOf(prefix);
   const sitePackages = run([python, '-c', 'import sysconfig; print(sysconfig.get_path("purelib"))']);

@@ -11,7 +11,8 @@ import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
-import { cached, run } from '../../scripts/cache.js';
+import { cached } from '../../scripts/cache.js';
+import { installFromCondaForge } from '../../scripts/conda.js';
 import { installSpark } from '../../scripts/install-spark.js';
 import { newContext, until } from '../support/context.js';
 import { QUICK_SETTINGS, writeFiles } from './support.js';
@@ -20,10 +21,7 @@ const LOOPBACK = '127.0.0.1';
 const PODS = '/api/v1/namespaces/default/pods';
 
 const { home, javaHome } = await installSpark();
-const programs = await cached('kubernetes', (prefix) => {
-  const channel = ['--override-channels', '--channel', 'conda-forge'];
-  run(['micromamba', 'create', '--yes', '--quiet', '--prefix', prefix, ...channel, 'kubernetes-server', 'etcd']);
-});
+const programs = await cached('kubernetes', (prefix) => installFromCondaForge(prefix, ['kubernetes-server', 'etcd']));
 const dir = mkdtempSync(join(tmpdir(), 'ferro-kubernetes-'));
 const token = randomUUID();
 const certificate = join(dir, 'apiserver.crt');
