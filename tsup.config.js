@@ -27,7 +27,7 @@ const common = {
   silent: true,
   noExternal: Object.keys(BUNDLED),
 };
-const types = process.env.FERRO_BUILD_TYPES !== 'false' && { entry: { node: 'src/index.ts' } };
+const withTypes = process.env.FERRO_BUILD_TYPES !== 'false';
 const forNode = {
   ...common,
   shims: true,
@@ -37,9 +37,16 @@ const forNode = {
 };
 const node = { node: 'runtimes/node/index.ts' };
 const launcher = { launcher: 'runtimes/cli/launcher.ts' };
+/** One build for all of them, as each would check the whole source again. */
+const declarations = {
+  ...common,
+  format: ['esm', 'cjs'],
+  entry: { node: 'src/index.ts', ...launcher },
+  dts: { only: true },
+};
 
 // The builds below run side by side, so none of them can clean.
-if (types) await rm('dist', { recursive: true, force: true });
+if (withTypes) await rm('dist', { recursive: true, force: true });
 
 export default defineConfig([
   {
@@ -55,8 +62,8 @@ export default defineConfig([
     esbuildPlugins: [oneCoreChunk],
     onSuccess: copyAssets,
   },
-  { ...forNode, format: 'esm', entry: node, dts: types },
-  { ...forNode, format: 'cjs', entry: { ...node, 'node-executor': 'runtimes/node/executor.ts' }, dts: types },
+  { ...forNode, format: 'esm', entry: node },
+  { ...forNode, format: 'cjs', entry: { ...node, 'node-executor': 'runtimes/node/executor.ts' } },
   {
     ...forNode,
     format: 'cjs',
@@ -81,7 +88,7 @@ export default defineConfig([
       ...launcher,
     },
     esbuildOptions: (options) => void (options.chunkNames = 'cli-[name]-[hash]'),
-    dts: types && { entry: launcher },
   },
-  { ...common, format: 'cjs', entry: launcher, shims: true, dts: types && { entry: launcher } },
+  { ...common, format: 'cjs', entry: launcher, shims: true },
+  ...(withTypes ? [declarations] : []),
 ]);
