@@ -7,9 +7,7 @@ import { cached, cacheDirectory, run } from '../../scripts/cache.js';
 import { installSpark } from '../../scripts/install-spark.js';
 import { startCluster } from '../../scripts/spark-cluster.js';
 import { binary, root } from '../support/runtimes.js';
-
-/** Short-lived JVMs on few cores start much sooner so. */
-const QUICK_JVM = '-XX:TieredStopAtLevel=1 -XX:+UseSerialGC';
+import { QUICK_JVM, quickJvmSettings } from './quick-jvm.js';
 
 export const QUICK_SETTINGS = {
   'spark.driver.memory': '600m',
@@ -67,7 +65,13 @@ export async function startIsolatedCluster() {
     own,
     shared,
     bin,
-    settings: { ...QUICK_SETTINGS, ...cluster.settings, 'spark.cores.max': '2', 'spark.local.dir': own },
+    settings: {
+      ...QUICK_SETTINGS,
+      ...(await quickJvmSettings(process.env.FERRO_SPARK_VERSION)),
+      ...cluster.settings,
+      'spark.cores.max': '2',
+      'spark.local.dir': own,
+    },
     state: async () => (await fetch(`${cluster.masterUi.replace('localhost', '127.0.0.1')}/json/`)).json(),
     async stop() {
       await cluster.stop();

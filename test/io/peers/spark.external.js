@@ -6,6 +6,7 @@ import { fileURLToPath } from 'node:url';
 import * as assert from 'uvu/assert';
 import { run } from '../../../scripts/cache.js';
 import { installSpark } from '../../../scripts/install-spark.js';
+import { quickJvmSettings } from '../../spark/quick-jvm.js';
 import { contextSuite, failureOf } from '../../support/context.js';
 import { MIXED_ROWS, range } from '../formats/support.js';
 import { AWKWARD_ROWS, firstDifference, peerRows, spelled, TYPED } from './rows.js';
@@ -42,12 +43,11 @@ const byId = (rows) => rows.toSorted((a, b) => a.id - b.id);
 async function runSpark(cwd) {
   const { home, javaHome, python } = await installSpark();
   const settings = ['master=local[1]', 'ui.enabled=false', 'log.level=ERROR', 'sql.session.timeZone=UTC'];
-  const options = settings.flatMap((setting) => ['--conf', `spark.${setting}`]);
+  const quick = Object.entries(await quickJvmSettings()).map((pair) => pair.join('='));
+  const options = [...settings.map((setting) => `spark.${setting}`), ...quick].flatMap((one) => ['--conf', one]);
   const script = fileURLToPath(new URL('spark.py', import.meta.url));
   const env = { SPARK_HOME: home, JAVA_HOME: javaHome, PYSPARK_PYTHON: python, SPARK_LOCAL_IP: '127.0.0.1', TZ: 'UTC' };
-  // So short a run is over before the optimising compiler pays.
-  const quickStart = ['--driver-java-options', '-XX:TieredStopAtLevel=1 -XX:+UseSerialGC'];
-  const submit = [join(home, 'bin', 'spark-submit'), ...options, ...quickStart, script, `${ROW_COUNT}`];
+  const submit = [join(home, 'bin', 'spark-submit'), ...options, script, `${ROW_COUNT}`];
   run(submit, { cwd, env: { ...process.env, ...env } });
   return JSON.parse(readFileSync(join(cwd, 'read.json'), 'utf8'));
 }
