@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { binary, commands, root, runtimeName } from '../support/runtimes.js';
+import { binary, commands, root, runtimeName, userCommand } from '../support/runtimes.js';
 
 const fixture = (name) => join(root, 'test', 'closure', 'fixtures', name);
 
@@ -58,7 +58,7 @@ test('a minified bundle gives the same', () => {
   const bundle = join(root, 'build', `closures-${runtimeName}.min.mjs`);
   const options = ['--bundle', '--minify', '--platform=node', '--format=esm', '--packages=external'];
   run([binary('esbuild')], [fixture('program.js'), ...options, `--outfile=${bundle}`]);
-  prints('ok\n', runtimeName === 'node' ? ['node'] : commands[runtimeName], bundle, 'bundle');
+  prints('ok\n', userCommand, bundle, 'bundle');
 });
 
 if (runtimeName === 'node') {

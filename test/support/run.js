@@ -1,11 +1,11 @@
 // Runs the suite on each runtime and adds up the results.
-//   node test/support/run.js [--runtime node,deno,bun] [--suite test] [part of a file's path ...]
+//   node test/support/run.js [--runtime node,deno,bun] [--suite test,external,package] [part of a file's path ...]
 import { spawn } from 'node:child_process';
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { parseArgs, stripVTControlCharacters } from 'node:util';
-import { commands, root } from './runtimes.js';
+import { commands, root, userCommands } from './runtimes.js';
 
 const FILE_TIMEOUT_MS = 600_000;
 
@@ -20,15 +20,24 @@ const { values: options, positionals: filters } = parseArgs({
 
 const files = readdirSync(join(root, 'test'), { recursive: true })
   .map((file) => join('test', file))
-  .filter((file) => file.endsWith(`.${options.suite}.js`))
+  .filter((file) => options.suite.split(',').some((suite) => file.endsWith(`.${suite}.js`)))
   .filter((file) => filters.length === 0 || filters.some((filter) => file.includes(filter)))
   .sort();
-// A file such as `x.node.external.js` starts the other runtimes itself, and so runs on Node alone.
-const filesFor = (runtime) => files.filter((file) => runtime === 'node' || !file.includes('.node.'));
+// `x.node.external.js` and `x.package.js` start the other runtimes themselves, and so run on Node alone.
+const filesFor = (runtime) => files.filter((file) => runtime === 'node' || !/\.(node|package)\./.test(file));
 const queue = options.runtime.split(',').flatMap((runtime) => filesFor(runtime).map((file) => ({ runtime, file })));
 
+/** Any other file is run as a user's program is, which spares each of Node's threads the loader. */
+function importsTypeScript(file, seen = new Set()) {
+  if (file.endsWith('.ts')) return true;
+  if (seen.has(file)) return false;
+  seen.add(file);
+  const imports = readFileSync(file, 'utf8').matchAll(/^(?:import|export|\} from)[^'\n]*'(\.[^']+)';$/gm);
+  return [...imports].some(([, path]) => importsTypeScript(join(dirname(file), path), seen));
+}
+
 function run(runtime, file) {
-  const [program, ...args] = commands[runtime];
+  const [program, ...args] = (importsTypeScript(join(root, file)) ? commands : userCommands)[runtime];
   const child = spawn(program, [...args, file], { cwd: root, timeout: FILE_TIMEOUT_MS, killSignal: 'SIGKILL' });
   let output = '';
   child.stdout.on('data', (text) => (output += text));

@@ -8,12 +8,20 @@ export const runtimeName = globalThis.Bun ? 'bun' : globalThis.Deno ? 'deno' : '
 
 export const binary = (name) => join(root, 'node_modules', '.bin', name);
 
-/** How each runtime runs a test file, which may import the TypeScript in `src`. */
-export const commands = {
-  node: ['node', '--import', 'tsx'],
+const preloads = (...files) => files.flatMap((file) => ['--preload', join(root, file)]);
+
+/** How a user of each runtime runs a JavaScript program. */
+export const userCommands = {
+  node: ['node'],
   deno: [binary('deno'), 'run', '--allow-all', '--no-lock'],
-  bun: [binary('bun'), '--preload', join(root, 'dist', 'register.js')],
+  bun: [binary('bun'), ...preloads('dist/register.js')],
 };
 
-/** How a user of this runtime runs a JavaScript program. */
-export const userCommand = runtimeName === 'node' ? ['node'] : commands[runtimeName];
+export const userCommand = userCommands[runtimeName];
+
+/** How each runtime runs a file that imports TypeScript, such as that in `src`. */
+export const commands = {
+  node: ['node', '--import', 'tsx'],
+  deno: userCommands.deno,
+  bun: [binary('bun'), ...preloads('test/support/bun-source.js', 'dist/register.js')],
+};

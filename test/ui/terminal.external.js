@@ -6,7 +6,7 @@ import { test } from 'uvu';
 import { run } from '../../scripts/cache.js';
 import { debianProgram } from '../../scripts/debian.js';
 import { sleep, until } from '../support/context.js';
-import { commands, root, runtimeName } from '../support/runtimes.js';
+import { root, userCommand } from '../support/runtimes.js';
 
 const tmuxPath = await debianProgram('tmux');
 const BAR = /Stage 0 count at program\.mjs:\d+ [█▒·]+ /;
@@ -25,7 +25,7 @@ async function inTerminal(code, use, settings = {}) {
   const dir = mkdtempSync(join(root, 'build', 'terminal-'));
   writeFileSync(join(dir, 'program.mjs'), prelude(settings) + code);
   const tmux = (...args) => run([tmuxPath, '-u', '-f', '/dev/null', '-S', 'socket', ...args], { cwd: dir });
-  const program = [...(runtimeName === 'node' ? ['node'] : commands[runtimeName]), 'program.mjs'];
+  const program = [...userCommand, 'program.mjs'];
   // As the guide advises: Deno's own progress bar would erase unfinished lines.
   const shell = ['env', 'DENO_LOG=warn', 'sh', '-c', 'trap : INT; "$@"; echo "exit $?"; sleep 600', 'sh'];
   tmux('new-session', '-d', '-x', '90', '-y', '8', '-c', dir, ...shell, ...program);
