@@ -11,5 +11,5 @@ export const say = (message: string): void => void process.stderr.write(`ferro: 
 export const reasonOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
 /** Hides the password and the query of each URL in a text. */
-export const withoutCredentials = (text: string): string =>
+export const maskCredentials = (text: string): string =>
   text.replace(URL_LOGIN, '***').replace(/(:\/\/[^\s,?]*\?)[^\s,]*/g, '$1***');

@@ -3,7 +3,7 @@ import { spawn } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import process from 'node:process';
-import { SubmitError, withoutCredentials } from './messages.ts';
+import { SubmitError, maskCredentials } from './messages.ts';
 
 export const isMavenCoordinate = (name: string): boolean => /^[\w.-]+:[\w.-]+:[\w.+-]+$/.test(name);
 
@@ -19,7 +19,7 @@ export async function installPackages(
 ): Promise<Map<string, string>> {
   if (packages.length === 0) return new Map();
   const stray = repositories.find((repository) => !/^https?:\/\/./.test(repository.replace(SCOPED, '$2')));
-  if (stray) throw new SubmitError(`--repositories takes URLs and @scope=URL, but got "${withoutCredentials(stray)}".`);
+  if (stray) throw new SubmitError(`--repositories takes URLs and @scope=URL, but got "${maskCredentials(stray)}".`);
   const manifest = join(staging, 'package.json');
   writeFileSync(manifest, '{"private":true}');
   const scopes = repositories.filter(isScopedRepository).map((entry) => entry.replace(SCOPED, '--$1:registry=$2'));
@@ -43,7 +43,7 @@ export async function installPackages(
     }
     complaints.push(complaint);
   }
-  throw new SubmitError(withoutCredentials(`npm cannot install ${packages.join(', ')}:\n${complaints.join('\n')}`));
+  throw new SubmitError(maskCredentials(`npm cannot install ${packages.join(', ')}:\n${complaints.join('\n')}`));
 }
 
 /** Gives what npm printed if it failed. */

@@ -6,7 +6,7 @@ import process from 'node:process';
 import { setting } from '../../src/settings/settings.ts';
 import { onExit } from '../shared/exit.ts';
 import { installedPackage, linkModule, linkPackage, ownPackage, SOURCE_FILE, type Libraries } from './libraries.ts';
-import { say, SubmitError, withoutCredentials } from './messages.ts';
+import { say, SubmitError, maskCredentials } from './messages.ts';
 import { installPackages, isMavenCoordinate, isScopedRepository } from './packages.ts';
 import type { Property } from './properties.ts';
 import { commaSeparated, type Request, type RuntimeName } from './request.ts';
@@ -41,7 +41,7 @@ export async function prepare(request: Request): Promise<Prepared> {
   try {
     const command = await commandFor(request, settings, staging);
     if (request.verbose) {
-      const line = withoutCredentials([command.program, ...command.args].join(' '));
+      const line = maskCredentials([command.program, ...command.args].join(' '));
       say([`running ${line}`, ...describeSettings(settings)].join('\n  '));
     }
     return { command, cleanUp };

@@ -3,7 +3,7 @@ import { createWriteStream, existsSync, mkdirSync, mkdtempSync, realpathSync } f
 import { basename, join, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { fileURLToPath } from 'node:url';
-import { reasonOf, SubmitError, withoutCredentials } from './messages.ts';
+import { reasonOf, SubmitError, maskCredentials } from './messages.ts';
 
 const schemeOf = (location: string): string | undefined => /^([a-z][a-z\d+.-]+):\//i.exec(location)?.[1].toLowerCase();
 
@@ -35,14 +35,14 @@ export function absoluteLocation(location: string, what: string): string {
 export async function fetched(location: string, what: string, staging: string): Promise<string> {
   const path = localPath(location, what);
   if (path) return path;
-  const shown = withoutCredentials(location);
+  const shown = maskCredentials(location);
   if (!/^https?:/i.test(location)) {
     throw new SubmitError(`The ${what} ${shown} must be a path, or a file:, local:, http: or https: URL.`);
   }
   try {
     return await download(new URL(location), staging);
   } catch (cause) {
-    const reason = withoutCredentials(reasonOf((cause as Error).cause ?? cause));
+    const reason = maskCredentials(reasonOf((cause as Error).cause ?? cause));
     throw new SubmitError(`Cannot download the ${what} ${shown}: ${reason}`, { cause });
   }
 }

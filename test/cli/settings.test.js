@@ -1,7 +1,7 @@
 // What the command does before it starts a runtime, which is the same for all of them.
 import { deepStrictEqual, doesNotMatch, equal, match, throws } from 'node:assert/strict';
 import { join } from 'node:path';
-import { withoutCredentials } from '../../runtimes/cli/messages.ts';
+import { maskCredentials } from '../../runtimes/cli/messages.ts';
 import { readProperties } from '../../runtimes/cli/properties.ts';
 import { Secrets } from '../../src/ui/secrets.ts';
 import { runtimeName } from '../support/runtimes.js';
@@ -153,11 +153,11 @@ if (runtimeName === 'node') {
 
 test('messages hide a password with slashes or commas, and keep ports and scopes', () => {
   for (const login of ['me:hush', 'hush', 'me:a/hush', 'me:/hush', 'me:a,hush'])
-    equal(withoutCredentials(`at https://${login}@host/a.js`), 'at https://***@host/a.js');
-  equal(withoutCredentials('s3a://me:42/hush@b/k'), 's3a://***@b/k');
+    equal(maskCredentials(`at https://${login}@host/a.js`), 'at https://***@host/a.js');
+  equal(maskCredentials('s3a://me:42/hush@b/k'), 's3a://***@b/k');
   doesNotMatch(new Secrets({ 'spark.files': 's3a://me:a/hush@b/k' }).settings['spark.files'], /hush/);
   for (const text of ['http://host:4873/@scope/name', 'http://host:80,http://other/@scope'])
-    equal(withoutCredentials(text), text);
+    equal(maskCredentials(text), text);
 });
 
 test.run();
