@@ -35,7 +35,7 @@ const spark =
   (application) =>
   async ({ cores, executorMegabytes }, overrides) => {
     const installed = await installSpark();
-    const { home, javaHome, python } = installed;
+    const { home, environment } = installed;
     const settings = {
       'spark.master': `local[${cores}]`,
       'spark.driver.memory': `${executorMegabytes ? cores * executorMegabytes : SPARK_MEMORY_MB}m`,
@@ -48,7 +48,7 @@ const spark =
     const core = readdirSync(join(home, 'jars')).find((jar) => jar.startsWith('spark-core_'));
     return {
       command: [join(home, 'bin', 'spark-submit'), ...options, ...(await application(installed))],
-      env: { SPARK_HOME: home, JAVA_HOME: javaHome, PYSPARK_PYTHON: python, SPARK_LOCAL_IP: '127.0.0.1' },
+      env: environment,
       version: `Spark ${core.match(/-([\d.]+)\.jar$/)[1]}`,
     };
   };

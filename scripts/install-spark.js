@@ -10,13 +10,16 @@ const DEFAULT_VERSION = '4.1';
 
 /**
  * Spark comes with its own Java and Python. The scripts in `home`/bin find them unless the environment names others.
- * @returns {Promise<{ home: string, javaHome: string, python: string }>}
+ * `environment` overrides any others, and keeps Spark on loopback.
+ * @returns {Promise<{ home: string, javaHome: string, environment: Record<string, string> }>}
  */
 export async function installSpark(version = DEFAULT_VERSION) {
   if (!/^\d+\.\d+(\.\d+)?$/.test(version))
     throw new Error(`A Spark version looks like 4.1 or 3.5.5, not "${version}".`);
   const prefix = await cached(`spark-${version}`, (path) => install(version, path));
-  return layoutOf(prefix);
+  const { home, javaHome, python } = layoutOf(prefix);
+  const environment = { SPARK_HOME: home, JAVA_HOME: javaHome, PYSPARK_PYTHON: python, SPARK_LOCAL_IP: '127.0.0.1' };
+  return { home, javaHome, environment };
 }
 
 function layoutOf(prefix) {

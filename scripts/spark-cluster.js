@@ -29,9 +29,8 @@ export async function startCluster({
   memory = '4g',
   wrap = (command) => command,
 } = {}) {
-  const { home, javaHome, python } = await installSpark(version);
+  const { home, environment } = await installSpark(version);
   const directory = realpathSync(mkdtempSync(join(tmpdir(), 'ferro-cluster-')));
-  const environment = { SPARK_HOME: home, JAVA_HOME: javaHome, PYSPARK_PYTHON: python, SPARK_LOCAL_IP: LOOPBACK };
   // The daemons are heard through their log, whatever Spark's default level is.
   const logging = join(directory, 'log4j2.properties');
   writeFileSync(logging, LOGGING);

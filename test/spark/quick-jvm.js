@@ -11,15 +11,15 @@ export const QUICK_JVM = '-XX:TieredStopAtLevel=1 -XX:+UseSerialGC';
 
 /** Spark's settings for JVMs that map their classes from an archive, which spares a third of an application's start. */
 export async function quickJvmSettings(version) {
-  const { home, javaHome, python } = await installSpark(version);
+  const { home, environment } = await installSpark(version);
   // Java ignores an archive whose class path begins as Spark's own does, with a directory and a jar named twice.
   const classPath = join(home, 'jars', '*');
   const archive = await cached(`${basename(dirname(home))}.jsa`, (path) => {
     const options = ['--driver-class-path', classPath, '--conf', 'spark.ui.enabled=false', '--master', 'local[1]'];
     const recording = ['--driver-java-options', `${QUICK_JVM} "-XX:ArchiveClassesAtExit=${path}"`];
     const job = fileURLToPath(new URL('fixtures/small-job.py', import.meta.url));
-    const env = { SPARK_HOME: home, JAVA_HOME: javaHome, PYSPARK_PYTHON: python, SPARK_LOCAL_IP: '127.0.0.1' };
-    run([join(home, 'bin', 'spark-submit'), ...options, ...recording, job], { env: { ...process.env, ...env } });
+    const env = { ...process.env, ...environment };
+    run([join(home, 'bin', 'spark-submit'), ...options, ...recording, job], { env });
   });
   const options = `${QUICK_JVM} "-XX:SharedArchiveFile=${archive}"`;
   return {

@@ -41,14 +41,13 @@ const SEQUENCES = {
 const byId = (rows) => rows.toSorted((a, b) => a.id - b.id);
 
 async function runSpark(cwd) {
-  const { home, javaHome, python } = await installSpark();
+  const { home, environment } = await installSpark();
   const settings = ['master=local[1]', 'ui.enabled=false', 'log.level=ERROR', 'sql.session.timeZone=UTC'];
   const quick = Object.entries(await quickJvmSettings()).map((pair) => pair.join('='));
   const options = [...settings.map((setting) => `spark.${setting}`), ...quick].flatMap((one) => ['--conf', one]);
   const script = fileURLToPath(new URL('spark.py', import.meta.url));
-  const env = { SPARK_HOME: home, JAVA_HOME: javaHome, PYSPARK_PYTHON: python, SPARK_LOCAL_IP: '127.0.0.1', TZ: 'UTC' };
   const submit = [join(home, 'bin', 'spark-submit'), ...options, script, `${ROW_COUNT}`];
-  run(submit, { cwd, env: { ...process.env, ...env } });
+  run(submit, { cwd, env: { ...process.env, ...environment, TZ: 'UTC' } });
   return JSON.parse(readFileSync(join(cwd, 'read.json'), 'utf8'));
 }
 
